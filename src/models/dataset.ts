@@ -1,0 +1,42 @@
+// Checked observations on a graph: what every model is built from.
+import type { AreaGraph } from "../spatial/graph.js";
+
+export const FAMILIES = ["poisson", "binomial", "gaussian"] as const;
+export type Family = (typeof FAMILIES)[number];
+
+/** The model matrix in the covariates' original units. It has full column rank over the informative cells. */
+export interface Design {
+  /** As R names them. `(Intercept)` comes first when there is one. */
+  readonly names: readonly string[];
+  readonly columns: readonly Float64Array[];
+  readonly intercept: boolean;
+}
+
+/**
+ * Vectors have one entry a cell, at `period * areas + area`. Areas are sorted by id, so that no result depends on the
+ * order of the data's rows or of the map's features.
+ */
+export interface Dataset {
+  readonly graph: AreaGraph;
+  /** Period labels in time order, or null for data without a time column. */
+  readonly periods: readonly string[] | null;
+  readonly family: Family;
+  /** NaN where the response is missing. */
+  readonly response: Float64Array;
+  /** The sum of the formula's offsets. For Poisson data, minus infinity where nothing is expected. */
+  readonly offset: Float64Array;
+  /** Binomial trials; null for the other families. */
+  readonly trials: Float64Array | null;
+  readonly design: Design;
+  /** Every cell once, in the order of the data's rows. */
+  readonly rowOrder: Int32Array;
+}
+
+export function periodCount(dataset: Dataset): number {
+  return dataset.periods?.length ?? 1;
+}
+
+/** Whether a cell has a likelihood term: its response is known, and something was expected or tried there. */
+export function isInformative(dataset: Pick<Dataset, "response" | "offset" | "trials">, cell: number): boolean {
+  return !Number.isNaN(dataset.response[cell]) && dataset.offset[cell] !== -Infinity && dataset.trials?.[cell] !== 0;
+}
