@@ -1,0 +1,46 @@
+// Reads the user's own candidate partitions: an id column, and one column of labels for each candidate.
+import { InputError } from "../errors.js";
+import type { AreaGraph } from "../spatial/graph.js";
+import { isMissing } from "./cells.js";
+import { areasOfRows, rowsOfCells } from "./panel.js";
+import { rowName, type TableInput, toTable } from "./table.js";
+import { quote } from "./wording.js";
+
+/** Labels are in the graph's area order, numbered from 0 as they first appear in it. */
+export function candidateLabels(
+  input: TableInput,
+  id: string,
+  graph: AreaGraph,
+): { name: string; labels: Int32Array }[] {
+  const table = toTable(input, "the candidate table");
+  const { ids } = graph;
+  const areas = areasOfRows(table, id, { source: "the data", ids }, "Give every area a row of labels.");
+  const rows = rowsOfCells(table, areas, { ids, periods: null }, "Keep one row for each area.");
+  const candidates = table.columns.flatMap((name, column) => {
+    if (name === id || (name === "" && table.rows.every((row) => row[column] === ""))) return [];
+    if (name === "") {
+      throw new InputError(
+        `${table.source}: column ${column + 1} has no name. Name the candidate, or remove the column if it holds row names.`,
+      );
+    }
+    const codes = new Map<string, number>();
+    const labels = rows.map((row, area) => {
+      const label = table.rows[row][column];
+      if (isMissing(label)) {
+        throw new InputError(
+          `${table.source}, ${rowName(table, row)} (area ${quote(ids[area])}): the label for ${quote(name)} is missing. ` +
+            "Give every area a label in every candidate.",
+        );
+      }
+      if (!codes.has(label)) codes.set(label, codes.size);
+      return codes.get(label) as number;
+    });
+    return [{ name, labels }];
+  });
+  if (candidates.length === 0) {
+    throw new InputError(
+      `There are no candidates in ${table.source}. Add a column of labels for each, beside ${quote(id)}.`,
+    );
+  }
+  return candidates;
+}

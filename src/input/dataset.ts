@@ -1,0 +1,41 @@
+// Turns a table, a graph and a formula into a checked Dataset.
+import { InputError } from "../errors.js";
+import { type Dataset, isInformative } from "../models/dataset.js";
+import { buildDesign } from "../models/formula/design.js";
+import { parseFormula } from "../models/formula/parse.js";
+import { requireFullRank } from "../models/formula/rank.js";
+import { expandTerms } from "../models/formula/terms.js";
+import { PanelFrame } from "./frame.js";
+import { buildGraph, type GraphInput } from "./graph.js";
+import { type OutcomeInput, readOutcome } from "./outcome.js";
+import { joinPanel, type PanelInput } from "./panel.js";
+import { keyColumn, type TableInput, toTable } from "./table.js";
+
+export interface DatasetInput extends GraphInput, PanelInput, OutcomeInput {
+  readonly data: TableInput;
+  readonly formula: string;
+}
+
+/** Throws InputError for anything that cannot be fitted. The notices tell the user of whatever else is unusual. */
+export function prepareDataset(input: DatasetInput): { dataset: Dataset; notices: string[] } {
+  const notices: string[] = [];
+  const formula = parseFormula(input.formula);
+  const terms = expandTerms(formula);
+  const table = toTable(input.data, "the data");
+  // --map-id defaults to --id, so a mistyped --id would otherwise be blamed on the map.
+  keyColumn(table, input.id, "--id");
+  const { graph, source } = buildGraph(input, notices);
+  const panel = joinPanel(table, { source, ids: graph.ids }, input, notices);
+  const frame = new PanelFrame(table, panel);
+  const outcome = readOutcome(formula.left, terms.offsets, frame, input, notices);
+  const informative = [...panel.rows.keys()].filter((cell) => isInformative(outcome, cell));
+  if (informative.length === 0) {
+    throw new InputError(
+      `There is nothing to fit in ${table.source}: every row has a missing response, a zero expected count or zero ` +
+        "trials. Check the columns named in --formula.",
+    );
+  }
+  const design = buildDesign(terms, frame);
+  requireFullRank(design, informative);
+  return { dataset: { graph, periods: panel.periods, ...outcome, design, rowOrder: panel.rowOrder }, notices };
+}
