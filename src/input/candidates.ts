@@ -1,7 +1,7 @@
 // Reads the user's own candidate partitions: an id column, and one column of labels for each candidate.
 import { InputError } from "../errors.js";
 import type { AreaGraph } from "../spatial/graph.js";
-import { isMissing } from "./cells.js";
+import { findRespelling, isMissing } from "./cells.js";
 import { areasOfRows, rowsOfCells } from "./panel.js";
 import { rowName, type TableInput, toTable } from "./table.js";
 import { quote } from "./wording.js";
@@ -35,6 +35,11 @@ export function candidateLabels(
       if (!codes.has(label)) codes.set(label, codes.size);
       return codes.get(label) as number;
     });
+    const respelling = findRespelling(codes.keys());
+    if (respelling) {
+      const row = table.rows.findIndex((cells) => cells[column] === respelling.label);
+      throw new InputError(`${table.source}, ${rowName(table, row)}: ${name} ${respelling.problem}`);
+    }
     return [{ name, labels }];
   });
   if (candidates.length === 0) {

@@ -1,4 +1,5 @@
 // What the text of a cell means: a missing value, a number, or neither.
+import { quote } from "./wording.js";
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const NUMBER_WITH_MARKS = /^[-+−<>≤≥=~('\p{Sc}\s]*[.,]?\d[\d.,'’\s]*(?:[eE][+-]?\d+)?[-%)*\p{Sc}]*$/u;
@@ -21,6 +22,24 @@ export function resemblesNumber(text: string): boolean {
 /** What to do about text that stands where a number is needed. */
 export function numberAdvice(text: string): string {
   if (/^[<>≤≥*]/.test(text)) return "If the value was suppressed, it is missing: leave the cell blank or write NA.";
-  if (resemblesNumber(text)) return "Write it with a decimal point, and without thousands separators or units.";
+  if (resemblesNumber(text))
+    return "Write it like -1234.5, with a decimal point, a plain minus sign, and no separators or units.";
   return "Write a number, or for a missing value leave the cell blank or write NA.";
+}
+
+/** Finds a label that is another one in a different case or Unicode form, or with a full stop, and explains it. */
+export function findRespelling(labels: Iterable<string>): { label: string; problem: string } | null {
+  const spellings = new Map<string, string>();
+  for (const label of new Set(labels)) {
+    const plain = label.normalize("NFKC").replace(/\.$/, "");
+    // Single letters are codes, and a list of more than 26 uses both cases.
+    const key = plain.length > 1 ? plain.toLowerCase() : plain;
+    const other = spellings.get(key);
+    if (other !== undefined) {
+      const problem = `has both ${quote(other)} and ${quote(label)}. Spell them the same way, or make them clearly different.`;
+      return { label, problem };
+    }
+    spellings.set(key, label);
+  }
+  return null;
 }

@@ -38,7 +38,7 @@ function markedEncoding(bytes: Uint8Array): string {
 export function decodeText(bytes: Uint8Array, source: string): string {
   const encoding = markedEncoding(bytes);
   const decode = (fatal: boolean) => new TextDecoder(encoding, { fatal }).decode(bytes).replace(/\r\n?/g, "\n");
-  const fix = 'Save it as UTF-8 text ("CSV UTF-8" in a spreadsheet).';
+  const fix = "Save it again with the encoding UTF-8.";
   let text: string;
   try {
     text = decode(true);

@@ -1,7 +1,7 @@
 // Presents a table's columns to a formula in cell order, so that nothing it computes depends on the order of the rows.
 import { InputError } from "../errors.js";
 import type { Frame } from "../models/formula/evaluate.js";
-import { isMissing, numberAdvice, parseNumber, resemblesNumber } from "./cells.js";
+import { findRespelling, isMissing, numberAdvice, parseNumber, resemblesNumber } from "./cells.js";
 import { cellName, NO_ROW, type Panel } from "./panel.js";
 import { columnText, rowName, type Table } from "./table.js";
 import { count, quote } from "./wording.js";
@@ -34,6 +34,14 @@ export class PanelFrame implements Frame {
   kind(column: string): "numbers" | "text" | "mixed" {
     const known = this.labels(column).filter((label) => label !== null);
     if (known.every((label) => parseNumber(label) !== null)) return "numbers";
+    const respelling = findRespelling(known);
+    if (respelling) {
+      const labels = this.labels(column);
+      this.reject(
+        (cell) => labels[cell] === respelling.label,
+        () => `${column} ${respelling.problem}`,
+      );
+    }
     return known.some(resemblesNumber) ? "mixed" : "text";
   }
 

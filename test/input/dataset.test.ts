@@ -86,6 +86,11 @@ test("a covariate is never missing, and never becomes a factor through a stray v
   await refuses(() => withB("1,1,0", { formula: "y ~ scale(log(x))" }), "line 3", "log(x)", "x is 0");
 });
 
+test("one category spelled two ways is refused", async () => {
+  const lines = ["id,y,kind", "A,1,rural", "B,1,urban", "C,1,Rural"];
+  await refuses(() => prepare(lines, { formula: "y ~ kind" }), "line 4", '"rural" and "Rural"');
+});
+
 test("binomial data come from cbind or from a column of trials", async () => {
   for (const options of [{ formula: "cbind(y, e - y) ~ 1" }, { formula: "y ~ 1", trials: "e" }]) {
     const { dataset } = withB("NA,7,1", options);

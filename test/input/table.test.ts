@@ -95,4 +95,10 @@ test("candidates must label every area once", async () => {
   await refuses(() => candidates('"",id,c\n1,A,1\n2,B,1\n3,C,1'), "column 1 has no name");
 });
 
+test("one label spelled two ways does not make two clusters", async () => {
+  await refuses(() => candidates("id,c\nA,low\nB,Low\nC,high"), "line 3", '"low" and "Low"');
+  await refuses(() => candidates("id,c\nA,\u00E9\nB,e\u0301\nC,x"), "line 3", "has both");
+  assert.equal([...candidates("id,c\nA,a\nB,A\nC,a")[0].labels], [0, 1, 0]);
+});
+
 test.run();
