@@ -36,7 +36,8 @@ export function findRespelling(labels: Iterable<string>): { label: string; probl
     const key = plain.length > 1 ? plain.toLowerCase() : plain;
     const other = spellings.get(key);
     if (other !== undefined) {
-      const problem = `has both ${quote(other)} and ${quote(label)}. Spell them the same way, or make them clearly different.`;
+      const unseen = other.normalize() === label.normalize() ? ", whose accents are encoded differently" : "";
+      const problem = `has both ${quote(other)} and ${quote(label)}${unseen}. Spell them the same way, or make them clearly different.`;
       return { label, problem };
     }
     spellings.set(key, label);
