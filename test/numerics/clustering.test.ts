@@ -39,6 +39,28 @@ test("k-means on a line is the best of all labellings", () => {
   }
 });
 
+test("no exchange of one medoid improves on k-medoids on a line", () => {
+  for (let seed = 0; seed < 10; seed++) {
+    const values = normals(seed, 120).map(Math.exp);
+    const cost = (medoids, points) =>
+      total(points.map((value) => Math.min(...medoids.map((medoid) => Math.abs(value - medoid)))));
+    const [found] = clusterPoints(values, 1, ["kmedoids"], 3);
+    // Either middle point of an even cluster may be its medoid, so one such choice must be a local optimum.
+    const middles = groups(values, found[1]).map((group) => [
+      group.sort()[(group.length - 1) >> 1],
+      group[group.length >> 1],
+    ]);
+    const choices = Array.from({ length: 8 }, (_, code) => middles.map((pair, index) => pair[(code >> index) & 1]));
+    const isOptimum = (medoids) => {
+      const present = cost(medoids, values);
+      return values.every((value) =>
+        [0, 1, 2].every((index) => cost(medoids.with(index, value), values) > present - 1e-9),
+      );
+    };
+    assert.ok(choices.some(isOptimum), `seed ${seed}`);
+  }
+});
+
 test("every method copes with ties, constant data and too few points", () => {
   const rows = (dimensions) =>
     fc.array(fc.array(fc.integer({ min: -3, max: 3 }), { minLength: dimensions, maxLength: dimensions }), {

@@ -9,6 +9,19 @@ interface Move {
   readonly cost: number;
 }
 
+interface Insertion {
+  readonly places: number[];
+  readonly cost: number;
+}
+
+/** A trial medoid, the run of places that it would serve, and the cost of its gap with it there. */
+interface Probe {
+  readonly place: number;
+  readonly lower: number;
+  readonly upper: number;
+  readonly cost: number;
+}
+
 const NOTHING = -1;
 /** Evenly spaced values can tie by the hundred; this many from a gap are considered. */
 const MOST_TIED = 4;
@@ -50,10 +63,10 @@ function settleTie(line: Line, medoids: readonly number[], tied: readonly Move[]
 
 /**
  * On a line the cost is a sum over the gaps between medoids, and the best new medoid for a gap depends on its two ends
- * alone. It is found by one scan and remembered. Medoids are kept in order; -1 and `count` stand for the open ends.
+ * alone. It is found once and remembered. Medoids are kept in order; -1 and `count` stand for the open ends.
  */
 class LineSearch implements Search {
-  private readonly insertions = new Map<number, { places: number[]; cost: number }>();
+  private readonly insertions = new Map<number, Insertion>();
   private readonly tie: number;
 
   constructor(private readonly line: Line) {
@@ -118,24 +131,32 @@ class LineSearch implements Search {
     return cost;
   }
 
-  private insertion(left: number, right: number): { places: number[]; cost: number } {
-    const { values, count } = this.line;
-    const key = (left + 1) * (count + 1) + right;
+  /** The places in a gap where a new medoid costs least, by bisection that skips stretches too dear to hold one. */
+  private insertion(left: number, right: number): Insertion {
+    const { line } = this;
+    const key = (left + 1) * (line.count + 1) + right;
     const known = this.insertions.get(key);
     if (known) return known;
-    const best = { places: [] as number[], cost: Infinity };
-    let lower = left + 1;
-    let upper = right === count ? count : lower;
-    for (let place = left + 1; place < right; place++) {
-      if (left >= 0) while (lower < place && 2 * values[lower] <= values[left] + values[place]) lower++;
-      while (upper < right && 2 * values[upper] <= values[place] + values[right]) upper++;
+    const best: Insertion = { places: [], cost: Infinity };
+    const probe = (place: number): Probe => {
+      const [lower, upper] = [this.watershed(left, place), this.watershed(place, right)];
       const cost = this.gapCost(left, place, lower) + this.gapCost(place, right, upper);
-      if (cost < best.cost - this.tie) {
-        best.places.length = 0;
-        best.cost = cost;
-      }
+      if (cost < best.cost - this.tie) Object.assign(best, { places: [], cost });
       if (cost <= best.cost + this.tie && best.places.length < MOST_TIED) best.places.push(place);
-    }
+      return { place, lower, upper, cost };
+    };
+    const between = (low: Probe, high: Probe): void => {
+      if (high.place - low.place < 2) return;
+      // The cost's slope is the number of the medoid's points to its left less the number to its right.
+      const leastSlope = line.size(high.lower, low.place + 1) - line.size(low.place + 1, high.upper);
+      const width = line.values[high.place] - line.values[low.place];
+      if (low.cost + Math.min(0, leastSlope) * width > best.cost + this.tie) return;
+      const middle = probe((low.place + high.place) >> 1);
+      between(low, middle);
+      between(middle, high);
+    };
+    if (right - left === 2) probe(left + 1);
+    else if (right - left > 2) between(probe(left + 1), probe(right - 1));
     this.insertions.set(key, best);
     return best;
   }
