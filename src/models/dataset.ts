@@ -1,4 +1,5 @@
 // Checked observations on a graph: what every model is built from.
+import { mean } from "../numerics/vector.js";
 import type { AreaGraph } from "../spatial/graph.js";
 
 export const FAMILIES = ["poisson", "binomial", "gaussian"] as const;
@@ -39,4 +40,13 @@ export function periodCount(dataset: Dataset): number {
 /** Whether a cell has a likelihood term: its response is known, and something was expected or tried there. */
 export function isInformative(dataset: Pick<Dataset, "response" | "offset" | "trials">, cell: number): boolean {
   return !Number.isNaN(dataset.response[cell]) && dataset.offset[cell] !== -Infinity && dataset.trials?.[cell] !== 0;
+}
+
+/** The rough size of a variance on the scale of the linear predictor, from which to search. */
+export function typicalVariance(dataset: Dataset): number {
+  const ON_LOG_SCALE = 0.05;
+  if (dataset.family !== "gaussian") return ON_LOG_SCALE;
+  const values = dataset.response.map((value, cell) => value - dataset.offset[cell]).filter(Number.isFinite);
+  const centre = mean(values);
+  return mean(values.map((value) => (value - centre) ** 2)) / 2 || ON_LOG_SCALE;
 }

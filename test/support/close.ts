@@ -3,7 +3,8 @@ import * as assert from "uvu/assert";
 /** Asserts |actual - expected| <= tolerance * max(1, |expected|), for numbers or for arrays of them. */
 export function close(actual, expected, tolerance, label = "value") {
   if (typeof expected === "number") {
-    const within = Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected));
+    const within =
+      Number.isFinite(expected) && Math.abs(actual - expected) <= tolerance * Math.max(1, Math.abs(expected));
     assert.ok(within || actual === expected, `${label}: ${actual} is not within ${tolerance} of ${expected}`);
     return;
   }

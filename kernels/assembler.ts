@@ -1,0 +1,98 @@
+// Assembles functions into a WebAssembly module. Writing the bytes directly takes a millisecond, where loading an
+// assembler library takes longer than a whole small fit.
+import { type Code, ORIGIN, unsigned, v128 } from "./instructions.js";
+
+const TYPE_CODES = { i32: 0x7f, v128: 0x7b } as const;
+type ValueType = keyof typeof TYPE_CODES;
+
+export interface Local {
+  readonly get: Code;
+  set(value: Code): Code;
+}
+
+export type Call = (...operands: Code[]) => Code;
+
+/** The locals of one function, and access to the module's constants. */
+export class Scope {
+  readonly types: ValueType[] = [];
+
+  constructor(
+    /** Loads a float64, or a 64-bit pattern, into both lanes. */
+    readonly constant: (value: number | bigint) => Code,
+  ) {}
+
+  local(type: ValueType): Local {
+    const index = unsigned(this.types.push(type) - 1);
+    return { get: [0x20, index], set: (value) => [value, 0x21, index] };
+  }
+
+  /** Evaluates a vector once for several uses. */
+  bind(value: Code, use: (bound: Code) => Code): Code {
+    const local = this.local("v128");
+    return [local.set(value), use(local.get)];
+  }
+}
+
+export interface Signature {
+  readonly parameters?: readonly ValueType[];
+  readonly result?: ValueType;
+  readonly exportAs?: string;
+}
+
+export class Assembler {
+  /** Constants by address, for the owner of the memory to write. A load is quicker than building one in a register. */
+  readonly constants = new Map<number | bigint, number>();
+  private readonly types: Code[] = [];
+  private readonly bodies: Code[] = [];
+  private readonly exports: Code[] = [];
+
+  constructor(private readonly allocate: (bytes: number) => number) {}
+
+  define(signature: Signature, write: (scope: Scope, ...parameters: Local[]) => Code): Call {
+    const { parameters = [], result, exportAs } = signature;
+    const scope = new Scope((value) => {
+      const address = this.constants.get(value) ?? this.allocate(8);
+      this.constants.set(value, address);
+      return v128.loadBoth(ORIGIN, address);
+    });
+    const code = write(scope, ...parameters.map((type) => scope.local(type)));
+    const locals = scope.types.slice(parameters.length).map((type) => [1, TYPE_CODES[type]]);
+    const index = unsigned(this.bodies.push(sized([list(locals), code, 0x0b])) - 1);
+    this.types.push([0x60, list(parameters.map((type) => TYPE_CODES[type])), list(result ? [TYPE_CODES[result]] : [])]);
+    if (exportAs) this.exports.push([text(exportAs), 0, index]);
+    return (...operands) => [operands, 0x10, index];
+  }
+
+  /** The module imports its memory as `host.memory`. */
+  bytes(): Uint8Array<ArrayBuffer> {
+    const section = (id: number, entries: readonly Code[]): Code => [id, sized(list(entries))];
+    return Uint8Array.from(
+      flatten([
+        [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0],
+        section(1, this.types),
+        section(2, [[text("host"), text("memory"), 2, 0, 0]]),
+        section(3, [...this.types.keys()].map(unsigned)),
+        section(7, this.exports),
+        section(10, this.bodies),
+      ]),
+    );
+  }
+}
+
+function flatten(code: Code, bytes: number[] = []): number[] {
+  if (typeof code === "number") bytes.push(code);
+  else for (let index = 0; index < code.length; index++) flatten(code[index], bytes);
+  return bytes;
+}
+
+function list(entries: readonly Code[]): Code {
+  return [unsigned(entries.length), entries];
+}
+
+function sized(code: Code): Code {
+  return list(flatten(code));
+}
+
+function text(name: string): Code {
+  return list([...new TextEncoder().encode(name)]);
+}

@@ -1,0 +1,224 @@
+// The Laplace approximation to the latent vector given the hyperparameters and a candidate, and through it the log
+// marginal density of the hyperparameters with its gradient.
+import type { LatentModel } from "../../models/model.js";
+import { colour, factorise, logDeterminant, selectedInverse, whiten } from "../../numerics/cholesky.js";
+import type { Evaluation } from "../../numerics/maximise.js";
+import { multiply, multiplyTransposed } from "../../numerics/sparse.js";
+import { addScaled, dot, orthonormalise, projectOut } from "../../numerics/vector.js";
+import { type Derivatives, deriveFrom, type LikelihoodTerms } from "./derivatives.js";
+import { type Hessian, HessianStructure } from "./hessian.js";
+
+/** Newton's method stops at this squared distance from the mode, in standard deviations. */
+const DECREMENT_TOLERANCE = 1e-4;
+const MOST_NEWTON_STEPS = 60;
+const SHORTEST_STEP = 1e-6;
+
+/** The log density at one latent vector. */
+interface State extends LikelihoodTerms {
+  readonly latent: Float64Array;
+  readonly predictor: Float64Array;
+  /** For each penalty, K (e - centre) and (e - centre)ᵀ K (e - centre). */
+  readonly images: readonly Float64Array[];
+  readonly forms: Float64Array;
+  readonly objective: number;
+}
+
+/** The Gaussian with a factored precision, conditioned on the constraints. */
+interface Factored {
+  readonly factor: Float64Array;
+  /** An orthonormal basis of the constraints in whitened coordinates. */
+  readonly basis: readonly Float64Array[];
+  readonly logVolume: number;
+}
+
+export interface Gaussian extends Factored {
+  readonly mode: State;
+  readonly weights: Float64Array;
+  /** The mode moved by the first-order effect of the likelihood's skewness. */
+  readonly mean: Float64Array;
+  readonly variances: Float64Array;
+  readonly predictorMean: Float64Array;
+  readonly predictorVariances: Float64Array;
+}
+
+/** `value` is the log joint density of the data and the free hyperparameters. `gaussian` is absent if the fit failed. */
+export interface Marginal extends Evaluation {
+  readonly gaussian?: Gaussian;
+}
+
+export class LaplaceProblem {
+  /** The terms' constraints on the whole latent vector, made orthonormal. */
+  readonly constraints: readonly Float64Array[];
+  readonly structure: HessianStructure;
+  readonly derivatives: Derivatives;
+
+  constructor(readonly model: LatentModel) {
+    this.structure = new HessianStructure(model);
+    this.derivatives = deriveFrom(model);
+    this.constraints = model.terms.flatMap(({ constraints = [], start }) =>
+      constraints.map((constraint) => {
+        const whole = new Float64Array(model.size);
+        whole.set(constraint, start);
+        return whole;
+      }),
+    );
+    orthonormalise(this.constraints);
+  }
+}
+
+export class CandidateProblem {
+  readonly hessian: Hessian;
+
+  constructor(
+    private readonly problem: LaplaceProblem,
+    private readonly candidate: number,
+  ) {
+    this.hessian = problem.structure.forCandidate(candidate);
+  }
+
+  /** Fits at the free hyperparameters `point`. A `start` must meet the constraints. */
+  fit(point: Float64Array, start?: Float64Array): Marginal {
+    const { weights, logNormaliser } = this.problem.derivatives.prior(this.candidate, point);
+    const { pattern } = this.hessian;
+    let state = this.stateAt(start ?? this.firstGuess(weights), weights);
+    for (let iteration = 0; iteration < MOST_NEWTON_STEPS; iteration++) {
+      const factored = this.factor(weights, state.curvature);
+      if (!factored) break;
+      const ascent = this.ascent(state, weights, state.score);
+      const whitened = projectOut(whiten(pattern, factored.factor, ascent.slice()), factored.basis);
+      const decrement = dot(whitened, whitened);
+      if (decrement < DECREMENT_TOLERANCE) {
+        const { value, ...rest } = this.integrate({ ...factored, mode: state, weights }, ascent);
+        const marginal = value + logNormaliser + decrement / 2;
+        if (!Number.isFinite(marginal)) break;
+        return { ...rest, point, value: marginal };
+      }
+
+      const step = colour(pattern, factored.factor, whitened);
+      const from = state;
+      for (let length = 1; length > SHORTEST_STEP && state === from; length /= 2) {
+        const trial = this.stateAt(addScaled(from.latent.slice(), length, step), weights);
+        if (trial.objective >= from.objective) state = trial;
+      }
+      if (state === from) break;
+    }
+    return { point, value: -Infinity, gradient: new Float64Array(point.length) };
+  }
+
+  /** One Newton step with the likelihood expanded about each cell's best fit, which is good at any scale of data. */
+  private firstGuess(weights: Float64Array): Float64Array {
+    const { model, derivatives } = this.problem;
+    const origin = this.stateAt(new Float64Array(model.size), weights);
+    const { saturated } = model.likelihood;
+    const { score, curvature } = derivatives.likelihood(saturated);
+    const factored = this.factor(weights, curvature);
+    const pull = score.map((value, cell) => value + curvature[cell] * saturated[cell]);
+    return factored ? this.solve(factored, this.ascent(origin, weights, pull)) : origin.latent;
+  }
+
+  private stateAt(latent: Float64Array, weights: Float64Array): State {
+    const { model, structure, derivatives } = this.problem;
+    const predictor = multiply(structure.loading, latent);
+    const { logDensity, score, curvature } = derivatives.likelihood(predictor);
+    const forms = new Float64Array(model.penalties.length);
+    const images = model.penalties.map(({ term }, index) => {
+      const effect = latent.subarray(term.start, term.start + term.loading.columns);
+      const departure = term.centre ? addScaled(effect.slice(), -1, term.centre) : effect;
+      const image = multiply(this.hessian.matrices[index], departure);
+      forms[index] = dot(departure, image);
+      return image;
+    });
+    return {
+      logDensity,
+      score,
+      curvature,
+      latent,
+      predictor,
+      images,
+      forms,
+      objective: logDensity - dot(forms, weights) / 2,
+    };
+  }
+
+  private ascent({ images }: State, weights: Float64Array, score: Float64Array): Float64Array {
+    const { model, structure } = this.problem;
+    const ascent = multiplyTransposed(structure.loading, score);
+    model.penalties.forEach(({ term }, index) => {
+      addScaled(ascent.subarray(term.start, term.start + images[index].length), -weights[index], images[index]);
+    });
+    return ascent;
+  }
+
+  private factor(weights: Float64Array, curvature: Float64Array): Factored | undefined {
+    const { pattern } = this.hessian;
+    const factor = this.hessian.assemble(weights, curvature);
+    if (!factorise(pattern, factor)) return undefined;
+    const basis = this.problem.constraints.map((constraint) => whiten(pattern, factor, constraint.slice()));
+    return { factor, basis, logVolume: orthonormalise(basis) };
+  }
+
+  /** Multiplies by the constrained covariance, in place. */
+  private solve({ factor, basis }: Factored, vector: Float64Array): Float64Array {
+    const { pattern } = this.hessian;
+    return colour(pattern, factor, projectOut(whiten(pattern, factor, vector), basis));
+  }
+
+  /** Integrates over the latent vector about its mode. */
+  private integrate(
+    found: Factored & Pick<Gaussian, "mode" | "weights">,
+    ascent: Float64Array,
+  ): Omit<Marginal, "point"> {
+    const { model, structure, derivatives } = this.problem;
+    const { pattern, matrices } = this.hessian;
+    const { factor, basis, mode } = found;
+    const partOf = (vector: Float64Array, penalty: number) => {
+      const { start, loading } = model.penalties[penalty].term;
+      return vector.subarray(start, start + loading.columns);
+    };
+
+    const inverse = selectedInverse(pattern, factor);
+    const variances = new Float64Array(model.size);
+    for (let index = 0; index < model.size; index++) variances[index] = inverse[pattern.starts[pattern.stepOf[index]]];
+    const predictorVariances = this.hessian.predictorVariances(inverse);
+    const forms = addScaled(this.hessian.penaltyTraces(inverse), 1, mode.forms);
+    for (const direction of basis) {
+      const removed = colour(pattern, factor, direction.slice());
+      subtractSquares(variances, removed);
+      subtractSquares(predictorVariances, multiply(structure.loading, removed));
+      matrices.forEach((matrix, index) => {
+        const part = partOf(removed, index);
+        forms[index] -= dot(part, multiply(matrix, part));
+      });
+    }
+
+    // The determinant depends on the mode through the curvature. `shift` carries that into the gradient, and corrects
+    // the value for the little that Newton's method left undone.
+    const pull = derivatives.skewness();
+    for (let cell = 0; cell < pull.length; cell++) pull[cell] *= predictorVariances[cell] / 2;
+    const shift = this.solve(found, multiplyTransposed(structure.loading, pull));
+    const shifts = multiply(structure.loading, shift);
+    const remaining = this.solve(found, ascent.slice());
+    mode.images.forEach((image, index) => {
+      forms[index] += 2 * (dot(image, partOf(shift, index)) + dot(image, partOf(remaining, index)));
+    });
+    const scoreShifts = addScaled(multiply(structure.loading, remaining), 1, shifts);
+
+    const logVolume =
+      ((model.size - basis.length) * Math.log(2 * Math.PI) - logDeterminant(pattern, factor)) / 2 - found.logVolume;
+    return {
+      value: model.logConstant + mode.objective + logVolume + dot(shift, ascent),
+      gradient: derivatives.slope({ shifts: scoreShifts, variances: predictorVariances, forms }),
+      gaussian: {
+        ...found,
+        mean: addScaled(shift, 1, mode.latent),
+        variances,
+        predictorMean: addScaled(shifts, 1, mode.predictor),
+        predictorVariances,
+      },
+    };
+  }
+}
+
+function subtractSquares(target: Float64Array, values: Float64Array): void {
+  for (let index = 0; index < target.length; index++) target[index] -= values[index] * values[index];
+}

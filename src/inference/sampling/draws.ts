@@ -1,0 +1,113 @@
+// Holds the kept draws of all chains, and reads them back one quantity at a time.
+import type { Block } from "../../backends/sampler.js";
+
+/** One chain's draws from one block. Each array holds its first column, then its second, and so on. */
+interface Chunk {
+  readonly count: number;
+  readonly parameters: Float64Array;
+  /** Less each cell's centre, which lets float32 halve the memory at no cost in accuracy that matters. */
+  readonly predictor: Float32Array;
+  readonly candidates: Int32Array;
+}
+
+type Part = Exclude<keyof Chunk, "count">;
+
+export class Draws {
+  private chunks: Chunk[][];
+  private centres?: Float64Array;
+  /** Draws kept in each chain. */
+  length = 0;
+
+  constructor(
+    readonly chains: number,
+    readonly parameterCount: number,
+    readonly cells: number,
+    readonly slots: number,
+  ) {
+    this.chunks = Array.from({ length: chains }, () => []);
+  }
+
+  /** Takes one block from each chain. */
+  append(blocks: readonly Pick<Block, "records" | "candidates">[]): void {
+    const { parameterCount, cells, slots } = this;
+    const width = parameterCount + cells;
+    const count = blocks[0].records.length / width;
+    if (count === 0) return;
+    this.centres ??= Float64Array.from(blocks[0].records.subarray(parameterCount, width));
+    const { centres } = this;
+    blocks.forEach((block, chain) => {
+      const { records } = block;
+      const chunk = this.emptyChunk(count);
+      const { parameters, predictor, candidates } = chunk;
+      for (let draw = 0; draw < count; draw++) {
+        const row = draw * width;
+        for (let index = 0; index < parameterCount; index++) parameters[index * count + draw] = records[row + index];
+        for (let cell = 0; cell < cells; cell++)
+          predictor[cell * count + draw] = records[row + parameterCount + cell] - centres[cell];
+        for (let slot = 0; slot < slots; slot++)
+          candidates[slot * count + draw] = block.candidates[draw * slots + slot];
+      }
+      this.chunks[chain].push(chunk);
+    });
+    this.length += count;
+  }
+
+  /** Keeps every second draw: the second, the fourth, and so on. */
+  halve(): void {
+    for (const chunks of this.chunks) {
+      let before = 0;
+      chunks.forEach((chunk, index) => {
+        const first = 1 - (before % 2);
+        const halved = this.emptyChunk(Math.ceil((chunk.count - first) / 2));
+        for (const part of ["parameters", "predictor", "candidates"] as const) {
+          for (let entry = 0; entry < halved[part].length; entry++) {
+            const column = Math.floor(entry / halved.count);
+            halved[part][entry] = chunk[part][column * chunk.count + first + 2 * (entry % halved.count)];
+          }
+        }
+        before += chunk.count;
+        chunks[index] = halved;
+      });
+    }
+    this.length = Math.floor(this.length / 2);
+  }
+
+  /** Each of these gives the chains end to end. Pass `into` to reuse an array. */
+  parameter(index: number, into?: Float64Array): Float64Array {
+    return this.column("parameters", index, 0, into);
+  }
+
+  predictor(cell: number, into?: Float64Array): Float64Array {
+    return this.column("predictor", cell, this.centres?.[cell] ?? 0, into);
+  }
+
+  candidate(slot: number): Float64Array {
+    return this.column("candidates", slot, 0);
+  }
+
+  private column(
+    part: Part,
+    column: number,
+    centre: number,
+    into: Float64Array = new Float64Array(this.chains * this.length),
+  ): Float64Array {
+    let filled = 0;
+    for (const chunks of this.chunks) {
+      for (const chunk of chunks) {
+        into.set(chunk[part].subarray(column * chunk.count, (column + 1) * chunk.count), filled);
+        filled += chunk.count;
+      }
+    }
+    if (centre !== 0) for (let draw = 0; draw < filled; draw++) into[draw] += centre;
+    return into;
+  }
+
+  private emptyChunk(count: number): Chunk {
+    return {
+      count,
+      parameters: new Float64Array(count * this.parameterCount),
+      predictor: new Float32Array(count * this.cells),
+      candidates: new Int32Array(count * this.slots),
+    };
+  }
+}

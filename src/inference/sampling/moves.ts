@@ -1,0 +1,201 @@
+// One iteration of a chain on a CPU backend: in each lane a trajectory and a jump in every slot, then swaps.
+import type { Machine } from "../../backends/machine.js";
+import {
+  type Block,
+  type Chain,
+  DIVERGENCE,
+  emptyTally,
+  jitter,
+  keptCount,
+  type Lane,
+  type Plan,
+  pickCandidate,
+  stepCount,
+  type Tally,
+  type Target,
+  type TargetProgram,
+  UNIFORMS,
+} from "../../backends/sampler.js";
+import { uniformAt } from "../../numerics/random.js";
+
+/** A replica with its log weight and record, changed in place. */
+interface Walker {
+  readonly position: Float64Array;
+  readonly candidates: Int32Array;
+  readonly record: Float64Array;
+  logWeight: number;
+  fromHottest: boolean;
+}
+
+/** The Metropolis probability. NaN, as from two impossible states, is a refusal. */
+const chance = (logRatio: number): number => (logRatio >= 0 ? 1 : Math.exp(logRatio) || 0);
+
+function logAdd(first: number, second: number): number {
+  const larger = Math.max(first, second);
+  return larger === -Infinity ? larger : larger + Math.log1p(Math.exp(-Math.abs(first - second)));
+}
+
+export class Mover {
+  private readonly views: Record<
+    "position" | "momentum" | "cosine" | "sine" | "kick" | "kinetic" | "logWeight" | "record",
+    Float64Array
+  >;
+
+  constructor(
+    private readonly target: Target,
+    private readonly machine: Machine<TargetProgram>,
+  ) {
+    const view = machine.variable;
+    this.views = {
+      position: view("position"),
+      momentum: view("momentum"),
+      cosine: view("cosine"),
+      sine: view("sine"),
+      kick: view("kick"),
+      kinetic: view("kinetic"),
+      logWeight: view("logWeight"),
+      record: view("record"),
+    };
+  }
+
+  advance(chain: Chain, plan: Plan): Block {
+    const { lanes } = chain;
+    const { recordLength, proposals } = this.target;
+    const walkers = lanes.map(({ replica }): Walker => {
+      const { position, candidates, fromHottest } = replica;
+      const logWeight = this.weigh(candidates, position);
+      return {
+        position: position.slice(),
+        candidates: candidates.slice(),
+        record: this.views.record.slice(),
+        logWeight,
+        fromHottest,
+      };
+    });
+    const tallies = lanes.map(emptyTally);
+    const records = new Float64Array(keptCount(plan) * recordLength);
+    const candidates = new Int32Array(keptCount(plan) * proposals.length);
+
+    let kept = 0;
+    for (let iteration = plan.firstIteration; iteration < plan.firstIteration + plan.iterations; iteration++) {
+      for (let rung = 0; rung < lanes.length; rung++) {
+        if (lanes[rung].inverseTemperature === 0) this.drawReference(lanes[rung], walkers[rung], iteration);
+        else {
+          this.trajectory(lanes[rung], walkers[rung], iteration, tallies[rung]);
+          this.jump(lanes[rung], walkers[rung], iteration, tallies[rung]);
+        }
+      }
+      if (lanes.length > 1) swap(lanes, walkers, iteration, tallies);
+      if (plan.keepEvery > 0 && (iteration + 1) % plan.keepEvery === 0) {
+        records.set(walkers[0].record, kept * recordLength);
+        candidates.set(walkers[0].candidates, kept++ * proposals.length);
+      }
+    }
+    const moved = walkers.map(({ position, candidates, fromHottest }, rung) => ({
+      ...lanes[rung],
+      replica: { position, candidates, fromHottest },
+    }));
+    return { chain: { ...chain, lanes: moved }, tallies, records, candidates };
+  }
+
+  /** Weighs the given position, or the machine's own. What cannot be computed is impossible. */
+  private weigh(candidates: Int32Array, position?: Float64Array): number {
+    if (position) this.views.position.set(position);
+    this.machine.select(candidates);
+    this.machine.run("weigh", 1);
+    const logWeight = this.views.logWeight[0];
+    return Number.isFinite(logWeight) ? logWeight : -Infinity;
+  }
+
+  private accept(walker: Walker, logWeight: number): void {
+    walker.position.set(this.views.position);
+    walker.record.set(this.views.record);
+    walker.logWeight = logWeight;
+  }
+
+  private turn(program: TargetProgram, angle: number, times: number): void {
+    this.views.cosine[0] = Math.cos(angle);
+    this.views.sine[0] = Math.sin(angle);
+    this.machine.run(program, times);
+  }
+
+  private trajectory(lane: Lane, walker: Walker, iteration: number, tally: Tally): void {
+    const { position, momentum, kick, kinetic } = this.views;
+    const duration = lane.duration * jitter(iteration);
+    const steps = stepCount(lane, iteration);
+    const angle = duration / steps;
+    position.set(walker.position);
+    this.machine.select(walker.candidates);
+    this.machine.drawNormals("momentum", lane.key, iteration);
+    kick[0] = angle * lane.inverseTemperature;
+    kinetic[0] = 0;
+    this.turn("rotate", angle / 2, 1);
+    this.turn("step", angle, steps - 1);
+    this.turn("step", angle / 2, 1);
+
+    const logWeight = this.weigh(walker.candidates);
+    const logRatio = lane.inverseTemperature * (logWeight - walker.logWeight) - kinetic[0];
+    const probability = chance(logRatio);
+    tally.acceptance += probability;
+    tally.steps += steps;
+    if (!(logRatio > -DIVERGENCE)) tally.divergences++;
+    if (probability > 0) {
+      let change = 0;
+      let rate = 0;
+      for (let index = position.length - this.target.slowCount; index < position.length; index++) {
+        change += position[index] ** 2 - walker.position[index] ** 2;
+        rate += 2 * position[index] * momentum[index];
+      }
+      tally.spread += probability * change * change;
+      tally.spreadSlope += probability * 2 * change * rate * duration;
+    }
+    if (uniformAt(lane.key, iteration, UNIFORMS.accept) < probability) this.accept(walker, logWeight);
+  }
+
+  /** Proposals are independent draws, and the log weight already allows for their probabilities. */
+  private jump(lane: Lane, walker: Walker, iteration: number, tally: Tally): void {
+    const { proposals } = this.target;
+    for (let slot = 0; slot < proposals.length; slot++) {
+      const current = walker.candidates[slot];
+      const proposed = this.propose(lane, slot, iteration);
+      if (proposed === current) continue;
+      walker.candidates[slot] = proposed;
+      const logWeight = this.weigh(walker.candidates, walker.position);
+      const probability = chance(lane.inverseTemperature * (logWeight - walker.logWeight));
+      if (uniformAt(lane.key, iteration, UNIFORMS.firstJump + 2 * slot + 1) < probability) {
+        this.accept(walker, logWeight);
+        tally.switches++;
+      } else walker.candidates[slot] = current;
+    }
+  }
+
+  private propose(lane: Lane, slot: number, iteration: number): number {
+    return pickCandidate(this.target.proposals[slot], uniformAt(lane.key, iteration, UNIFORMS.firstJump + 2 * slot));
+  }
+
+  private drawReference(lane: Lane, walker: Walker, iteration: number): void {
+    for (let slot = 0; slot < walker.candidates.length; slot++)
+      walker.candidates[slot] = this.propose(lane, slot, iteration);
+    this.machine.drawNormals("position", lane.key, iteration);
+    this.accept(walker, this.weigh(walker.candidates));
+  }
+}
+
+/** Even pairs swap on even iterations and odd pairs on odd ones, so a replica keeps its direction (Syed et al. 2022). */
+function swap(lanes: readonly Lane[], walkers: Walker[], iteration: number, tallies: readonly Tally[]): void {
+  const probabilities = lanes.slice(1).map((hotter, rung) => {
+    const gap = lanes[rung].inverseTemperature - hotter.inverseTemperature;
+    const probability = chance(gap * (walkers[rung + 1].logWeight - walkers[rung].logWeight));
+    tallies[rung].swapRejection += 1 - probability;
+    tallies[rung + 1].logStone = logAdd(tallies[rung + 1].logStone, gap * walkers[rung + 1].logWeight);
+    return probability;
+  });
+  walkers[lanes.length - 1].fromHottest = true;
+  for (let rung = iteration % 2; rung < probabilities.length; rung += 2) {
+    if (uniformAt(lanes[rung].key, iteration, UNIFORMS.swap) < probabilities[rung]) {
+      [walkers[rung], walkers[rung + 1]] = [walkers[rung + 1], walkers[rung]];
+    }
+  }
+  if (walkers[0].fromHottest) tallies[0].roundTrips++;
+  walkers[0].fromHottest = false;
+}

@@ -1,0 +1,34 @@
+// Tunes step sizes and trajectory lengths between the blocks of warm-up. Chains pool what they learn at each temperature.
+import { type Lane, MOST_STEPS, type Tally } from "../../backends/sampler.js";
+
+export type Tuning = Pick<Lane, "inverseTemperature" | "stepSize" | "duration">;
+
+/** Higher than is usual for HMC, because storing and summarising a draw costs as much as a few more steps do. */
+const TARGET_ACCEPTANCE = 0.9;
+/** A quarter turn gives an independent draw from a standard normal. */
+const QUARTER_TURN = Math.PI / 2;
+const LONGEST_DURATION = 6 * QUARTER_TURN;
+
+export function initialTuning(inverseTemperature: number): Tuning {
+  return { inverseTemperature, stepSize: QUARTER_TURN / 4, duration: QUARTER_TURN };
+}
+
+const clamp = (value: number, least: number, most: number) => Math.max(least, Math.min(most, value));
+
+/**
+ * One step of stochastic approximation from a tally of `count` iterations. `gain` falls from 1 as warm-up goes on.
+ * The duration climbs the ChEES criterion (Hoffman, Radul and Sountsov 2021). As in SNAPER, that is measured along
+ * the slowest directions alone, which here are known: the hyperparameters.
+ */
+export function retune(tuning: Tuning, tally: Tally, count: number, gain: number): Tuning {
+  const elasticity = tally.spread > 0 ? tally.spreadSlope / tally.spread : 0;
+  const duration = clamp(
+    tuning.duration * Math.exp(0.15 * gain * clamp(elasticity, -2, 2)),
+    QUARTER_TURN,
+    LONGEST_DURATION,
+  );
+  // Rejections grow with the square of the step.
+  const surplus = (tally.acceptance / count - TARGET_ACCEPTANCE) / (2 * (1 - TARGET_ACCEPTANCE));
+  const stepSize = clamp(tuning.stepSize * Math.exp(gain * Math.max(surplus, -1)), duration / MOST_STEPS, QUARTER_TURN);
+  return { ...tuning, stepSize, duration };
+}

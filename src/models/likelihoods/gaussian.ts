@@ -1,0 +1,31 @@
+// Measurements with mean offset + predictor and one unknown noise variance, `nu2`.
+import { data } from "../../tensor/tensor.js";
+import { type Dataset, isInformative, typicalVariance } from "../dataset.js";
+import { type FreeValues, variance } from "../hyperparameter.js";
+import type { Priors } from "../priors.js";
+import type { Likelihood } from "../term.js";
+
+export function gaussian(dataset: Dataset, priors: Priors): Likelihood {
+  const present = dataset.response.map((_, cell) => (isInformative(dataset, cell) ? 1 : 0));
+  const saturated = dataset.response.map((value, cell) => (present[cell] ? value - dataset.offset[cell] : 0));
+  const inputs = { present: data(present), saturated: data(saturated) };
+  const noise = variance("nu2", priors.variance("nu2"), typicalVariance(dataset));
+  const weight = (free: FreeValues) => free(noise).negate().exp();
+  return {
+    hyperparameters: [noise],
+    constants: present.map((flag) => -0.5 * flag * Math.log(2 * Math.PI)),
+    saturated,
+    weight,
+    logDensity: (predictor, free) =>
+      predictor
+        .minus(inputs.saturated)
+        .square()
+        .times(weight(free))
+        .plus(free(noise))
+        .times(inputs.present)
+        .times(-0.5),
+    pointwise: (cell, predictor, values) =>
+      -0.5 * present[cell] * ((predictor - saturated[cell]) ** 2 / values[0] + Math.log(2 * Math.PI * values[0])),
+    risk: (cell, predictor) => predictor + dataset.offset[cell],
+  };
+}

@@ -1,0 +1,22 @@
+// Joins latent terms to a data set's coefficients and likelihood.
+import { InputError } from "../errors.js";
+import type { Dataset, Family } from "./dataset.js";
+import { binomial } from "./likelihoods/binomial.js";
+import { gaussian } from "./likelihoods/gaussian.js";
+import { poisson } from "./likelihoods/poisson.js";
+import { LatentModel } from "./model.js";
+import type { Priors } from "./priors.js";
+import type { Likelihood, Term } from "./term.js";
+import { coefficients } from "./terms/coefficients.js";
+
+const LIKELIHOODS: Record<Family, (dataset: Dataset, priors: Priors) => Likelihood> = { poisson, binomial, gaussian };
+
+export function regression(dataset: Dataset, priors: Priors, terms: readonly Term[]): LatentModel {
+  const { design, family } = dataset;
+  const fixed = design.names.length > 0 ? [coefficients(design, priors)] : [];
+  const model = new LatentModel([...terms, ...fixed], LIKELIHOODS[family](dataset, priors));
+  const clash = model.hyperparameters.find(({ name }) => design.names.includes(name));
+  if (clash)
+    throw new InputError(`The covariate "${clash.name}" has the name of a parameter of the model. Rename the column.`);
+  return model;
+}

@@ -1,0 +1,48 @@
+// The two kinds of part that a model is made of: latent Gaussian terms, and a likelihood.
+import type { SparseMatrix } from "../numerics/sparse.js";
+import type { Source } from "../tensor/operations.js";
+import type { Tensor } from "../tensor/tensor.js";
+import type { FreeValues, Hyperparameter } from "./hyperparameter.js";
+
+/** One symmetric part of a precision matrix, and the scalar that multiplies it. */
+export interface Penalty {
+  readonly matrix: Source<SparseMatrix>;
+  weight(free: FreeValues): Tensor;
+  /** The matrix times an effect, where its structure offers something cheaper than the plain product. */
+  apply?(effect: Tensor): Tensor;
+}
+
+/**
+ * A Gaussian effect e that adds `loading` e to the linear predictor. Its log density is
+ * `logNormaliser` - ½ Σ weight (e - centre)ᵀ matrix (e - centre), on the surface where every constraint · e is 0.
+ */
+export interface Term {
+  /** Cells by the effect's entries. */
+  readonly loading: SparseMatrix;
+  readonly hyperparameters: readonly Hyperparameter[];
+  readonly penalties: readonly Penalty[];
+  logNormaliser(free: FreeValues): Tensor;
+  readonly centre?: Float64Array;
+  readonly constraints?: readonly Float64Array[];
+  /** Set when each entry reaches many cells, so that it must be eliminated last to keep the factor sparse. */
+  readonly global?: boolean;
+  /** The average level of an unconstrained field, which is reported as part of the intercept. */
+  level?(effect: Tensor): Tensor;
+  /** Named functions of the effect to report. */
+  parameters?(effect: Tensor): Record<string, Tensor>;
+}
+
+export interface Likelihood {
+  readonly hyperparameters: readonly Hyperparameter[];
+  /** Each cell's log density, less `constants`. It is near 0 where the fit is good, so sums survive in float32. */
+  logDensity(predictor: Tensor, free: FreeValues): Tensor;
+  readonly constants: Float64Array;
+  /** The predictor that fits each cell best. */
+  readonly saturated: Float64Array;
+  /** A function of the hyperparameters that the curvature is proportional to, if there is one. */
+  weight?(free: FreeValues): Tensor;
+  /** One cell's whole log density, given the values of the hyperparameters on their natural scale. */
+  pointwise(cell: number, predictor: number, values: ArrayLike<number>): number;
+  /** What is mapped: the relative risk, the probability or the mean. */
+  risk(cell: number, predictor: number): number;
+}
