@@ -59,8 +59,9 @@ export interface Plan {
 }
 
 export const TALLIES = [
-  /** Of trajectories: acceptance probabilities, divergences and gradient evaluations. */
+  /** Of trajectories: acceptance probabilities, stalls, divergences and gradient evaluations. */
   "acceptance",
+  "stalls",
   "divergences",
   "steps",
   /** The ChEES criterion of the slow coordinates, and its derivative in the log of the duration. */
@@ -87,11 +88,30 @@ export interface Block {
   readonly candidates: Int32Array;
 }
 
+export type Point = Pick<Replica, "position" | "candidates">;
+
+export interface Probe {
+  readonly logWeight: number;
+  readonly gradient: Float64Array;
+  readonly record: Float64Array;
+}
+
+/** A device failed. Blocks that it finished before are sound. */
+export class DeviceError extends Error {
+  override readonly name = "DeviceError";
+}
+
 export interface Sampler {
   /** The backend's name, and the engine or adapter where there is a choice. */
   readonly backend: string;
   readonly device?: string;
+  /** How many chains to run when the user does not say. */
+  readonly defaultChains: number;
+  /** What the user should know about running here. */
+  readonly warnings?: readonly string[];
   advance(chains: readonly Chain[], plan: Plan): Promise<Block[]>;
+  /** Evaluates a target with the code that samples it, so that one backend can be checked against another. */
+  probe(target: number, points: readonly Point[]): Promise<Probe[]>;
   close(): Promise<void>;
 }
 
@@ -105,7 +125,8 @@ export function keptCount({ firstIteration, iterations, keepEvery }: Plan): numb
     : Math.floor((firstIteration + iterations) / keepEvery) - Math.floor(firstIteration / keepEvery);
 }
 
-/** An energy error above this is a divergence. */
+/** An energy error above the first of these is a stall, and above the second a divergence as well. */
+export const STALL = 2;
 export const DIVERGENCE = 1000;
 export const MOST_STEPS = 256;
 

@@ -4,10 +4,10 @@ import type { LatentModel, ModelGraph } from "../models/model.js";
 import { logSumExp, softmax, sum } from "../numerics/vector.js";
 import { concat, data, datum, type Tensor, total, variable } from "../tensor/tensor.js";
 import { targetPrograms } from "./integrator.js";
-import type { Anchor } from "./laplace/anchor.js";
+import { type Anchor, anchorAt } from "./laplace/anchor.js";
 import { approximate } from "./laplace/approximate.js";
 import { LaplaceProblem } from "./laplace/conditional.js";
-import { makeAnchors, transport } from "./transport.js";
+import { transport } from "./transport.js";
 
 export interface Posterior {
   /** Its record is the parameters, the log density up to a constant, and then the linear predictor. */
@@ -37,7 +37,7 @@ export function posteriorOf(
   onCandidate?: (done: number) => void,
 ): Posterior {
   const problem = new LaplaceProblem(model);
-  const anchors = makeAnchors(problem, approximate(problem, onCandidate));
+  const anchors = approximate(problem, onCandidate).map((found, candidate) => anchorAt(problem, candidate, found));
   const slowCount = model.hyperparameters.length;
   const position = variable("position", model.size + slowCount);
   const scalars = model.hyperparameters.map((_, index) => position.at(model.size + index));

@@ -6,12 +6,12 @@
 // its own constants, so changing candidate at a fixed position moves the field together with the matrix.
 import type { FreeValues } from "../models/hyperparameter.js";
 import type { LatentModel } from "../models/model.js";
+import { applyMatrix } from "../tensor/linear.js";
 import { mapSource, type Source } from "../tensor/operations.js";
-import { constant, data, solve, type Tensor, total, variable } from "../tensor/tensor.js";
-import { type Anchor, anchorAt } from "./laplace/anchor.js";
-import type { Approximation } from "./laplace/approximate.js";
-import type { LaplaceProblem } from "./laplace/conditional.js";
+import { concat, constant, data, solve, type Tensor, total } from "../tensor/tensor.js";
+import type { Anchor } from "./laplace/anchor.js";
 import { hessianWeights } from "./laplace/derivatives.js";
+import { varyingWeights } from "./laplace/sensitivity.js";
 
 export interface Transported {
   readonly latent: Tensor;
@@ -22,16 +22,6 @@ export interface Transported {
 
 /** Keeps the map invertible far from the mode, where rounding could make a precision negative. */
 const LEAST_PRECISION = 1e-8;
-
-function varyingWeights(model: LatentModel): number[] {
-  const weights = hessianWeights(model, () => variable("any"));
-  return [...weights.keys()].filter((index) => weights[index].operation.kind !== "constant");
-}
-
-export function makeAnchors(problem: LaplaceProblem, approximations: readonly Approximation[]): Anchor[] {
-  const varying = varyingWeights(problem.model);
-  return approximations.map((approximation, candidate) => anchorAt(problem, candidate, approximation, varying));
-}
 
 /** `normals` has the latent vector's length, and `scalars` has one entry for each hyperparameter. */
 export function transport(
@@ -55,15 +45,23 @@ export function transport(
     ),
   );
 
-  const [weights, anchored] = [hessianWeights(model, free), read((anchor) => anchor.weights)];
-  const changes = varyingWeights(model).map((weight, index) => weights[weight].minus(anchored.at(index)));
-  const response = (pick: (anchor: Anchor) => readonly Float64Array[]) =>
-    total(changes.map((change, index) => change.times(read((anchor) => pick(anchor)[index]))));
-  const precision = response((anchor) => anchor.stiffness)
-    .plus(1)
-    .max(LEAST_PRECISION);
+  const weights = hessianWeights(model, free);
+  const [anchored, shares] = [read((anchor) => anchor.weights), read((anchor) => anchor.shares)];
+  const changes: Tensor[] = [];
+  const farChanges = varyingWeights(model).flatMap((group) => {
+    const first = changes.length;
+    changes.push(...group.map((weight, index) => weights[weight].minus(anchored.at(first + index))));
+    const growth = total(changes.slice(first).map((change, index) => change.times(shares.at(first + index))));
+    const farness = growth.over(growth.max(growth.negate()).plus(1));
+    return changes.slice(first).map((change) => change.times(farness));
+  });
+  const response = (part: "stiffness" | "pulls", inputs: readonly Tensor[]) => {
+    const matrices = mapSource(anchors, (anchor) => anchor[part]);
+    return inputs.length > 0 ? applyMatrix(matrices, concat(inputs)) : constant(0).broadcast(normals.length);
+  };
+  const precision = response("stiffness", changes).plus(1).max(LEAST_PRECISION);
   const spread = precision.inverseSqrt();
-  const whitened = response((anchor) => anchor.pulls)
+  const whitened = response("pulls", [...changes, ...farChanges])
     .times(spread)
     .plus(normals)
     .times(spread);

@@ -142,6 +142,17 @@ export function colour(pattern: Pattern, factor: Float64Array, vector: Float64Ar
   return vector;
 }
 
+/** Multiplies by D^(1/2) Lᵀ in place, which undoes `colour`. */
+export function unwhiten(pattern: Pattern, factor: Float64Array, vector: Float64Array): Float64Array {
+  const { order, starts, rows } = pattern;
+  for (let step = 0; step < order.length; step++) {
+    let value = vector[order[step]];
+    for (let slot = starts[step] + 1; slot < starts[step + 1]; slot++) value += factor[slot] * vector[rows[slot]];
+    vector[order[step]] = value * Math.sqrt(factor[starts[step]]);
+  }
+  return vector;
+}
+
 /** The entries of the inverse that lie on the pattern, by Takahashi's recursion. */
 export function selectedInverse(pattern: Pattern, factor: Float64Array): Float64Array {
   const { order, starts, rows, stepOf } = pattern;

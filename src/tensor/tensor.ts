@@ -103,6 +103,9 @@ export class Tensor {
     const { operation, operands } = this;
     if (operation.kind === "slice") return operands[0].slice(operation.start + start, length);
     if (operation.kind === "broadcast") return operands[0].broadcast(length);
+    if (operation.kind === "concat" && length === SCALAR && operands.every((part) => part.length === SCALAR)) {
+      return operands[start];
+    }
     return new Tensor({ kind: "slice", start }, [this], length);
   }
   at(index: number): Tensor {

@@ -1,85 +1,45 @@
 // Works out, for one candidate, the constants of the map from standard normals to its posterior (see transport.ts).
-
-import type { Pattern } from "../../numerics/cholesky.js";
-import { factorise, pivots, triangleOf, whiten } from "../../numerics/cholesky.js";
-import { multiplyTransposed, substitute, type UnitTriangle } from "../../numerics/sparse.js";
-import { orthonormalise, projectOut, sum } from "../../numerics/vector.js";
+import { type Pattern, pivots, triangleOf } from "../../numerics/cholesky.js";
+import { substitute, type UnitTriangle } from "../../numerics/sparse.js";
+import { orthonormalise, sum } from "../../numerics/vector.js";
 import { type Approximation, logScale } from "./approximate.js";
 import { CandidateProblem, type Gaussian, type LaplaceProblem } from "./conditional.js";
+import { type Sensitivity, sensitivityOf } from "./sensitivity.js";
 
-export interface Anchor extends Approximation {
+export interface Anchor extends Approximation, Sensitivity {
   readonly mean: Float64Array;
   /** With the Hessian near L D Lᵀ: L, and the diagonal of D^(-1/2). */
   readonly triangle: UnitTriangle;
   readonly scales: Float64Array;
   /** An orthonormal basis of the constraints in whitened coordinates. */
   readonly basis: readonly Float64Array[];
-  /** For each weight that varies: its value here, and what a unit more adds to each coordinate's precision and pull. */
-  readonly weights: Float64Array;
-  readonly stiffness: readonly Float64Array[];
-  readonly pulls: readonly Float64Array[];
   /** The constant part of the map's log Jacobian. */
   readonly logJacobian: number;
 }
 
-const RELATIVE_STEP = 1e-4;
 /** The squared error, summed over all whitened coordinates, that dropping small entries of L may cause. */
 const THINNING_BUDGET = 0.01;
 
-/** `varying` lists the weights, numbered as in `hessianWeights`, that depend on the hyperparameters. */
-export function anchorAt(
-  problem: LaplaceProblem,
-  candidate: number,
-  approximation: Approximation,
-  varying: readonly number[],
-): Anchor {
-  const { model, structure } = problem;
+export function anchorAt(problem: LaplaceProblem, candidate: number, approximation: Approximation): Anchor {
   const own = new CandidateProblem(problem, candidate);
   const { gaussian } = own.fit(approximation.point, approximation.latent);
   if (!gaussian) throw new Error("The posterior mode was lost.");
-  const { factor, weights, mode } = gaussian;
-  const { pattern } = own.hessian;
-  const diagonal = pivots(pattern, factor);
+  const diagonal = pivots(own.hessian.pattern, gaussian.factor);
   const scales = diagonal.map((pivot) => 1 / Math.sqrt(pivot));
-  const triangle = thinned(pattern, gaussian, diagonal);
+  const triangle = thinned(own.hessian.pattern, gaussian, diagonal);
   // The constraints hold exactly only if this basis comes from the same triangle that the sampler uses.
   const basis = problem.constraints.map((constraint) =>
     substitute(triangle, constraint.slice(), false).map((value, index) => value * scales[index]),
   );
-  const logVolume = orthonormalise(basis);
-
-  const isLikelihood = (index: number) => index === model.penalties.length;
-  const stiffness = varying.map((index) => {
-    const step = RELATIVE_STEP * Math.abs(weights[index]) || RELATIVE_STEP;
-    const nudged = own.hessian.assemble(
-      weights.map((weight, other) => (other === index ? weight + step : weight)),
-      isLikelihood(index) ? mode.curvature.map((value) => value * (1 + RELATIVE_STEP)) : mode.curvature,
-    );
-    if (!factorise(pattern, nudged)) return new Float64Array(model.size);
-    return pivots(pattern, nudged).map((pivot, entry) => (pivot / diagonal[entry] - 1) / step);
-  });
-  const pulls = varying.map((index) => {
-    const pull = new Float64Array(model.size);
-    if (isLikelihood(index))
-      pull.set(multiplyTransposed(structure.loading, mode.score).map((value) => value / weights[index]));
-    else
-      pull.set(
-        mode.images[index].map((value) => -value),
-        model.penalties[index].term.start,
-      );
-    return projectOut(whiten(pattern, factor, pull), basis);
-  });
-
+  const logJacobian = logScale(approximation) + sum(scales.map(Math.log)) - orthonormalise(basis);
   return {
     ...approximation,
+    ...sensitivityOf(problem, own, gaussian),
     mean: gaussian.mean,
     triangle,
     scales,
     basis,
-    weights: Float64Array.from(varying, (index) => weights[index]),
-    stiffness,
-    pulls,
-    logJacobian: logScale(approximation) + sum(scales.map(Math.log)) - logVolume,
+    logJacobian,
   };
 }
 

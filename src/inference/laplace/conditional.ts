@@ -149,7 +149,8 @@ export class CandidateProblem {
     return ascent;
   }
 
-  private factor(weights: Float64Array, curvature: Float64Array): Factored | undefined {
+  /** Undefined where the Hessian is not positive definite. */
+  factor(weights: Float64Array, curvature: Float64Array): Factored | undefined {
     const { pattern } = this.hessian;
     const factor = this.hessian.assemble(weights, curvature);
     if (!factorise(pattern, factor)) return undefined;
@@ -158,7 +159,7 @@ export class CandidateProblem {
   }
 
   /** Multiplies by the constrained covariance, in place. */
-  private solve({ factor, basis }: Factored, vector: Float64Array): Float64Array {
+  solve({ factor, basis }: Factored, vector: Float64Array): Float64Array {
     const { pattern } = this.hessian;
     return colour(pattern, factor, projectOut(whiten(pattern, factor, vector), basis));
   }

@@ -45,7 +45,12 @@ export function withLadder(chain: Chain, key: Key, ladder: readonly Tuning[]): C
   return { ...chain, lanes };
 }
 
-export function addTallies(tallies: readonly Tally[]): Tally {
+/** Changes the tuning of a chain's rungs, and nothing else. */
+export function withTuning(chain: Chain, ladder: readonly Tuning[]): Chain {
+  return { ...chain, lanes: chain.lanes.map((lane, rung) => ({ ...lane, ...ladder[rung] })) };
+}
+
+function addTallies(tallies: readonly Tally[]): Tally {
   const pooled = emptyTally();
   for (const tally of tallies) for (const name of TALLIES) pooled[name] += tally[name];
   return { ...pooled, logStone: logSumExp(tallies.map(({ logStone }) => logStone)) };

@@ -9,7 +9,10 @@ import {
   keptCount,
   type Lane,
   type Plan,
+  type Point,
+  type Probe,
   pickCandidate,
+  STALL,
   stepCount,
   type Tally,
   type Target,
@@ -98,6 +101,15 @@ export class Mover {
     return { chain: { ...chain, lanes: moved }, tallies, records, candidates };
   }
 
+  probe({ position, candidates }: Point): Probe {
+    const { momentum, kick, record } = this.views;
+    const logWeight = this.weigh(candidates, position);
+    momentum.fill(0);
+    kick[0] = 1;
+    this.turn("step", 0, 1);
+    return { logWeight, gradient: momentum.slice(), record: record.slice() };
+  }
+
   /** Weighs the given position, or the machine's own. What cannot be computed is impossible. */
   private weigh(candidates: Int32Array, position?: Float64Array): number {
     if (position) this.views.position.set(position);
@@ -138,6 +150,7 @@ export class Mover {
     const probability = chance(logRatio);
     tally.acceptance += probability;
     tally.steps += steps;
+    if (!(logRatio > -STALL)) tally.stalls++;
     if (!(logRatio > -DIVERGENCE)) tally.divergences++;
     if (probability > 0) {
       let change = 0;

@@ -14,9 +14,24 @@ export interface RunnerSetup {
   readonly targets: readonly Target[];
 }
 
-export type Runner = (work: { chains: readonly Chain[]; plan: Plan }) => Block[];
+export class Runner {
+  private readonly movers: Mover[] = [];
 
-export function makeRunner({ backend, targets }: RunnerSetup): Runner {
-  const movers = targets.map((target) => new Mover(target, COMPILERS[backend](target.programs)));
-  return ({ chains, plan }) => chains.map((chain) => movers[chain.target].advance(chain, plan));
+  constructor(private readonly setup: RunnerSetup) {}
+
+  /** A target is compiled when it is first needed, since a thread may never be sent its chains. */
+  mover(index: number): Mover {
+    const target = this.setup.targets[index];
+    this.movers[index] ??= new Mover(target, COMPILERS[this.setup.backend](target.programs));
+    return this.movers[index];
+  }
+
+  advance({ chains, plan }: Work): Block[] {
+    return chains.map((chain) => this.mover(chain.target).advance(chain, plan));
+  }
+}
+
+export interface Work {
+  readonly chains: readonly Chain[];
+  readonly plan: Plan;
 }

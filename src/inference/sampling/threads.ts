@@ -1,14 +1,15 @@
 // A CPU backend as a sampler, with chains shared between the calling thread and workers.
 import { availableParallelism } from "node:os";
 import type { Piscina } from "piscina";
-import type { Block, Chain, Plan, Sampler } from "../../backends/sampler.js";
-import { makeRunner, type Runner, type RunnerSetup } from "./runner.js";
+import type { Block, Chain, Plan, Point, Probe, Sampler } from "../../backends/sampler.js";
+import { Runner, type RunnerSetup } from "./runner.js";
 
 /** Workers take about a tenth of a second to start, so unless asked for they wait until a run has gone on this long. */
 const PATIENCE_MS = 400;
 
 export class CpuSampler implements Sampler {
   readonly backend: string;
+  readonly defaultChains = 4;
   private readonly runner: Runner;
   private pool?: Piscina;
   private busyMs = 0;
@@ -18,7 +19,7 @@ export class CpuSampler implements Sampler {
     private readonly threads?: number,
   ) {
     this.backend = setup.backend;
-    this.runner = makeRunner(setup);
+    this.runner = new Runner(setup);
   }
 
   async advance(chains: readonly Chain[], plan: Plan): Promise<Block[]> {
@@ -37,11 +38,15 @@ export class CpuSampler implements Sampler {
       : [];
     const local = Promise.resolve().then(() => {
       const started = performance.now();
-      const blocks = this.runner(share(0));
+      const blocks = this.runner.advance(share(0));
       this.busyMs += performance.now() - started;
       return blocks;
     });
     return (await Promise.all([local, ...remote])).flat();
+  }
+
+  async probe(target: number, points: readonly Point[]): Promise<Probe[]> {
+    return points.map((point) => this.runner.mover(target).probe(point));
   }
 
   async close(): Promise<void> {

@@ -5,6 +5,8 @@ export type Tuning = Pick<Lane, "inverseTemperature" | "stepSize" | "duration">;
 
 /** Higher than is usual for HMC, because storing and summarising a draw costs as much as a few more steps do. */
 const TARGET_ACCEPTANCE = 0.9;
+/** Stalls mark a stiff region where chains would stick, though the mean acceptance looks fine. Each counts this much. */
+const STALL_PENALTY = 15;
 /** A quarter turn gives an independent draw from a standard normal. */
 const QUARTER_TURN = Math.PI / 2;
 const LONGEST_DURATION = 6 * QUARTER_TURN;
@@ -21,6 +23,8 @@ const clamp = (value: number, least: number, most: number) => Math.max(least, Ma
  * the slowest directions alone, which here are known: the hyperparameters.
  */
 export function retune(tuning: Tuning, tally: Tally, count: number, gain: number): Tuning {
+  const { inverseTemperature } = tuning;
+  if (inverseTemperature === 0) return initialTuning(0);
   const elasticity = tally.spread > 0 ? tally.spreadSlope / tally.spread : 0;
   const duration = clamp(
     tuning.duration * Math.exp(0.15 * gain * clamp(elasticity, -2, 2)),
@@ -28,7 +32,12 @@ export function retune(tuning: Tuning, tally: Tally, count: number, gain: number
     LONGEST_DURATION,
   );
   // Rejections grow with the square of the step.
-  const surplus = (tally.acceptance / count - TARGET_ACCEPTANCE) / (2 * (1 - TARGET_ACCEPTANCE));
-  const stepSize = clamp(tuning.stepSize * Math.exp(gain * Math.max(surplus, -1)), duration / MOST_STEPS, QUARTER_TURN);
-  return { ...tuning, stepSize, duration };
+  const score = (tally.acceptance - STALL_PENALTY * tally.stalls) / count;
+  const surplus = (score - TARGET_ACCEPTANCE) / (2 * (1 - TARGET_ACCEPTANCE));
+  const stepSize = clamp(
+    tuning.stepSize * Math.exp(Math.max(gain * surplus, -Math.LN2)),
+    duration / MOST_STEPS,
+    QUARTER_TURN,
+  );
+  return { inverseTemperature, stepSize, duration };
 }

@@ -2,7 +2,7 @@
 import type { Chain, Sampler, Tally } from "../../backends/sampler.js";
 import { deriveKey, type Key } from "../../numerics/random.js";
 import type { Posterior } from "../posterior.js";
-import { poolByRung, startChains, withLadder } from "./chains.js";
+import { poolByRung, startChains, withLadder, withTuning } from "./chains.js";
 import { bestRungCount, FIRST_RUNGS, initialLadder, jumpsAreRare, respace } from "./ladder.js";
 import { retune } from "./tuning.js";
 
@@ -42,11 +42,8 @@ export async function warmUp(sampler: Sampler, posterior: Posterior, settings: W
       });
       const tallies = poolByRung(blocks);
       const gain = 1 / (1 + updates++ / 3);
-      ladder = ladder.map((tuning, rung) =>
-        tuning.inverseTemperature > 0 ? retune(tuning, tallies[rung], iterations * chains.length, gain) : tuning,
-      );
-      chains = blocks.map(({ chain }) => chain);
-      applyLadder();
+      ladder = ladder.map((tuning, rung) => retune(tuning, tallies[rung], iterations * chains.length, gain));
+      chains = blocks.map(({ chain }) => withTuning(chain, ladder));
       pooled.push({ tallies });
       done += iterations;
       settings.onIterations?.(done, total);

@@ -1,5 +1,7 @@
 // The entry point of a worker thread, which compiles the targets once and then advances whatever chains it is sent.
 import { workerData } from "piscina";
-import { makeRunner } from "./runner.js";
+import { Runner, type Work } from "./runner.js";
 
-export default makeRunner(workerData);
+const runner = new Runner(workerData);
+
+export default (work: Work) => runner.advance(work);

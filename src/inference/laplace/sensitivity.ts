@@ -1,0 +1,120 @@
+// How the latent vector's conditional posterior moves, in whitened coordinates, as the hyperparameters leave their mode.
+import type { LatentModel } from "../../models/model.js";
+import { factorise, pivots, unwhiten, whiten } from "../../numerics/cholesky.js";
+import { multiply, multiplyTransposed, type SparseMatrix, sparseMatrix } from "../../numerics/sparse.js";
+import { addScaled, projectOut, sum } from "../../numerics/vector.js";
+import { variable } from "../../tensor/tensor.js";
+import type { CandidateProblem, Gaussian, LaplaceProblem } from "./conditional.js";
+import { hessianWeights } from "./derivatives.js";
+
+/** The weights that depend on hyperparameters, numbered as in `hessianWeights`, and grouped by the term they belong to. */
+export function varyingWeights(model: LatentModel): number[][] {
+  const weights = hessianWeights(model, () => variable("any"));
+  const groups = new Map<unknown, number[]>();
+  weights.forEach(({ operation }, index) => {
+    const term = model.penalties[index]?.term;
+    if (operation.kind !== "constant") groups.set(term, [...(groups.get(term) ?? []), index]);
+  });
+  return [...groups.values()];
+}
+
+/** Vectors and the first columns of matrices follow the order of `varyingWeights`. */
+export interface Sensitivity {
+  /** The weights at the mode. */
+  readonly weights: Float64Array;
+  /** What a unit more of each adds to its term's overall precision, as a share of that. */
+  readonly shares: Float64Array;
+  /** What it adds to each coordinate's precision. */
+  readonly stiffness: SparseMatrix;
+  /**
+   * What it adds to each coordinate's gradient. A second column for each weight, times its term's `farness`, makes up for the off-diagonal
+   * change in the Hessian, which matters once a variance has shrunk by a large factor.
+   */
+  readonly pulls: SparseMatrix;
+}
+
+const RELATIVE_STEP = 1e-4;
+/** The extra columns make the mean exact when a term's precision has grown by this many times its size. */
+const FAR = 4;
+/** As a function of such growth g, `farness` is g / (1 + |g|). */
+const FARNESS = FAR / (1 + FAR);
+/** With more terms than this, each governs only part of the latent vector, and negligible entries are left out. */
+const MOST_DENSE_TERMS = 2;
+const NEGLIGIBLE = 1e-3;
+
+export function sensitivityOf(
+  { model, structure }: LaplaceProblem,
+  own: CandidateProblem,
+  gaussian: Gaussian,
+): Sensitivity {
+  const { factor, weights, mode, basis, mean } = gaussian;
+  const { hessian } = own;
+  const { pattern } = hessian;
+  const diagonal = pivots(pattern, factor);
+  const likelihood = model.penalties.length;
+  const grown = (indices: readonly number[], growth: number): [Float64Array, Float64Array] => [
+    weights.map((weight, index) => (indices.includes(index) ? weight * (1 + growth) : weight)),
+    indices.includes(likelihood) ? mode.curvature.map((value) => value * (1 + growth)) : mode.curvature,
+  ];
+
+  // Both are for doubling a weight, to first order.
+  const stiffnessOf = (index: number): Float64Array => {
+    const nudged = hessian.assemble(...grown([index], RELATIVE_STEP));
+    if (!factorise(pattern, nudged)) return new Float64Array(model.size);
+    return pivots(pattern, nudged).map((pivot, entry) => (pivot / diagonal[entry] - 1) / RELATIVE_STEP);
+  };
+  const forceOf = (index: number): Float64Array => {
+    if (index === likelihood) return multiplyTransposed(structure.loading, mode.score);
+    const { start, loading, centre } = model.penalties[index].term;
+    const departure = mean.slice(start, start + loading.columns);
+    const image = multiply(hessian.matrices[index], centre ? addScaled(departure, -1, centre) : departure);
+    const force = new Float64Array(model.size);
+    addScaled(force.subarray(start, start + image.length), -weights[index], image);
+    return force;
+  };
+  const added = (vectors: readonly Float64Array[]) =>
+    vectors.reduce((total, vector) => addScaled(total, 1, vector), new Float64Array(model.size));
+  const whitened = (force: Float64Array) => projectOut(whiten(pattern, factor, force.slice()), basis);
+
+  const groups = varyingWeights(model).map((indices) => {
+    const [stiffness, forces] = [indices.map(stiffnessOf), indices.map(forceOf)];
+    const [whole, force] = [added(stiffness), added(forces)];
+    const [pulls, near] = [forces.map(whitened), whitened(force)];
+    const farFactor = own.factor(...grown(indices, FAR));
+    const far = farFactor && unwhiten(pattern, factor, own.solve(farFactor, force));
+    // The pull that would give the true mean far out. Shared between the weights as their stiffness is, it leads to the
+    // same limit whatever their mix.
+    const farPull = near.map((pull, entry) =>
+      far ? pull + (far[entry] * (1 + FAR * whole[entry]) - pull) / FARNESS : pull,
+    );
+    const corrections = pulls.map((column, place) =>
+      column.map((pull, entry) =>
+        whole[entry] > NEGLIGIBLE ? (farPull[entry] * stiffness[place][entry]) / whole[entry] - pull : 0,
+      ),
+    );
+    const shares = stiffness.map((column) => sum(column) / sum(whole) || 0);
+    return { indices, stiffness, pulls, corrections, shares };
+  });
+
+  const anchored = Float64Array.from(groups.flatMap(({ indices }) => indices.map((index) => weights[index])));
+  const perUnit = (column: number) =>
+    anchored[column % anchored.length] === 0 ? 0 : 1 / anchored[column % anchored.length];
+  const least = groups.length > MOST_DENSE_TERMS ? NEGLIGIBLE : 0;
+  const matrixOf = (columns: readonly Float64Array[]) =>
+    sparseMatrix(model.size, columns.length, (add) => {
+      columns.forEach((values, column) => {
+        const scale = perUnit(column);
+        for (let row = 0; row < values.length; row++)
+          if (Math.abs(values[row]) >= least) add(row, column, values[row] * scale);
+      });
+    });
+  return {
+    weights: anchored,
+    shares: Float64Array.from(
+      groups.flatMap(({ shares }) => shares),
+      (share, column) => share * perUnit(column),
+    ),
+    stiffness: matrixOf(groups.flatMap(({ stiffness }) => stiffness)),
+    pulls: matrixOf([...groups.flatMap(({ pulls }) => pulls), ...groups.flatMap(({ corrections }) => corrections)]),
+  };
+}

@@ -1,0 +1,7 @@
+import { test } from "uvu";
+import { openSampler } from "../../src/inference/sampling/backends.js";
+import { invarianceSuite } from "../support/backend-suite.js";
+
+invarianceSuite(test, "reference", (targets) => openSampler(targets, { backend: "reference", threads: 1 }));
+
+test.run();

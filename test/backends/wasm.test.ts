@@ -1,0 +1,10 @@
+import { test } from "uvu";
+import { openSampler } from "../../src/inference/sampling/backends.js";
+import { agreementSuite, invarianceSuite } from "../support/backend-suite.js";
+
+const open = (targets) => openSampler(targets, { backend: "wasm", threads: 1 });
+
+agreementSuite(test, "wasm", open, 1e-9);
+invarianceSuite(test, "wasm", open);
+
+test.run();

@@ -1,0 +1,86 @@
+// Small synthetic maps, data and models for tests.
+import { posteriorOf } from "../../src/inference/posterior.js";
+import { Priors } from "../../src/models/priors.js";
+import { spatialModel } from "../../src/models/spatial.js";
+import { RandomStream, seedKey } from "../../src/numerics/random.js";
+import { binomial, poisson } from "../../src/numerics/variates.js";
+import { graphFromPairs, maskFromLabels } from "../../src/spatial/graph.js";
+
+/** A rook grid, followed by some islands. */
+export function gridGraph(rows, columns, islands = 0) {
+  const pairs = [];
+  for (let area = 0; area < rows * columns; area++) {
+    if ((area + 1) % columns > 0) pairs.push([area, area + 1]);
+    if (area + columns < rows * columns) pairs.push([area, area + columns]);
+  }
+  const ids = Array.from({ length: rows * columns + islands }, (_, area) => `A${String(area).padStart(6, "0")}`);
+  return graphFromPairs(ids, pairs);
+}
+
+/** Data whose risk steps up halfway through the areas. `size` is the expected count, or the trials over five. */
+export function syntheticDataset(graph, options = {}) {
+  const { family = "poisson", size = 30, step = 0.5, periods = 1, covariate = true, missing = [], seed = 1 } = options;
+  const stream = new RandomStream(seedKey(seed));
+  const areas = graph.ids.length;
+  const cells = Array.from({ length: areas * periods }, (_, cell) => cell);
+  const exposure = Float64Array.from(cells, () => 10 + 2 * stream.normal());
+  const response = Float64Array.from(cells, (cell) => {
+    const level = cell % areas < areas / 2 ? -step / 2 : step / 2;
+    const effect = level + 0.1 * stream.normal() + (covariate ? 0.05 * (exposure[cell] - 10) : 0);
+    if (family === "gaussian") return effect + 0.1 * stream.normal();
+    return family === "poisson"
+      ? poisson(stream, size * Math.exp(effect))
+      : binomial(stream, 5 * size, 1 / (1 + Math.exp(-effect)));
+  });
+  for (const cell of missing) response[cell] = Number.NaN;
+  const ones = new Float64Array(cells.length).fill(1);
+  return {
+    graph,
+    periods: periods > 1 ? Array.from({ length: periods }, (_, period) => String(2001 + period)) : null,
+    family,
+    response,
+    offset: ones.map(() => (family === "poisson" ? Math.log(size) : 0)),
+    trials: family === "binomial" ? ones.map(() => 5 * size) : null,
+    design: {
+      names: covariate ? ["(Intercept)", "exposure"] : ["(Intercept)"],
+      columns: covariate ? [ones, exposure] : [ones],
+      intercept: true,
+    },
+    rowOrder: Int32Array.from(cells),
+  };
+}
+
+/** Three candidates: no cut, a cut at the step, and cuts at the thirds. */
+export function threeMasks(graph) {
+  const { length } = graph.ids;
+  return [1, 2, 3].map((parts) =>
+    maskFromLabels(
+      graph,
+      graph.ids.map((_, area) => Math.floor((parts * area) / length)),
+    ),
+  );
+}
+
+const spatial = (rho, options) => () => {
+  const graph = gridGraph(3, 4, 1);
+  return posteriorOf(spatialModel(syntheticDataset(graph, options), threeMasks(graph), rho, new Priors()), [1, 2, 1]);
+};
+
+/** Every model and family, for the tests that all backends must pass. Each makes a posterior. */
+export const MODEL_CASES = {
+  "Poisson Leroux with a missing count": spatial("estimate", { missing: [5] }),
+  "Poisson Leroux with fixed rho": spatial(0.99, { covariate: false }),
+  "Poisson Leroux with sparse counts": spatial("estimate", { size: 1 }),
+  "Poisson Leroux with counts near a million": spatial("estimate", { size: 1e6 }),
+  "binomial Leroux": spatial("estimate", { family: "binomial" }),
+  "binomial Leroux with a million trials": spatial(0.9, { family: "binomial", size: 2e5 }),
+  "Gaussian Leroux": spatial("estimate", { family: "gaussian" }),
+};
+
+export function randomPoints(target, count, seed = 1) {
+  const stream = new RandomStream(seedKey(seed));
+  return Array.from({ length: count }, (_, point) => ({
+    position: Float64Array.from({ length: target.dimension }, () => stream.normal()),
+    candidates: Int32Array.from(target.proposals, ({ length }, slot) => (point + slot) % length),
+  }));
+}
