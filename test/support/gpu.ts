@@ -1,0 +1,16 @@
+// Tests that need a WebGPU adapter. SwiftShader is used if scripts/swiftshader.sh has fetched it and no driver is named.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "uvu";
+import { loadGpu } from "../../src/backends/webgpu/adapter.js";
+
+const swiftShader = join(import.meta.dirname, "../../.cache/swiftshader/vk_swiftshader_icd.json");
+if (existsSync(swiftShader)) process.env.VK_ICD_FILENAMES ??= swiftShader;
+
+const adapter = await loadGpu().then(
+  (gpu) => gpu.requestAdapter(),
+  () => null,
+);
+
+/** It is reported as skipped where there is no adapter. */
+export const gpuTest = adapter ? test : test.skip;
