@@ -1,9 +1,17 @@
 // One iteration of a chain on a CPU backend: in each lane a trajectory and a jump in every slot, then swaps.
 import type { Machine } from "../../backends/machine.js";
 import {
+  acceptsJump,
+  acceptsTrajectory,
+  isKept,
+  orImpossible,
+  proposeCandidate,
+  type Swappable,
+  swap,
+} from "../../backends/rules.js";
+import {
   type Block,
   type Chain,
-  DIVERGENCE,
   emptyTally,
   jitter,
   keptCount,
@@ -11,31 +19,17 @@ import {
   type Plan,
   type Point,
   type Probe,
-  pickCandidate,
-  STALL,
   stepCount,
   type Tally,
   type Target,
   type TargetProgram,
-  UNIFORMS,
 } from "../../backends/sampler.js";
-import { uniformAt } from "../../numerics/random.js";
 
 /** A replica with its log weight and record, changed in place. */
-interface Walker {
+interface Walker extends Swappable {
   readonly position: Float64Array;
   readonly candidates: Int32Array;
   readonly record: Float64Array;
-  logWeight: number;
-  fromHottest: boolean;
-}
-
-/** The Metropolis probability. NaN, as from two impossible states, is a refusal. */
-const chance = (logRatio: number): number => (logRatio >= 0 ? 1 : Math.exp(logRatio) || 0);
-
-function logAdd(first: number, second: number): number {
-  const larger = Math.max(first, second);
-  return larger === -Infinity ? larger : larger + Math.log1p(Math.exp(-Math.abs(first - second)));
 }
 
 export class Mover {
@@ -89,7 +83,7 @@ export class Mover {
         }
       }
       if (lanes.length > 1) swap(lanes, walkers, iteration, tallies);
-      if (plan.keepEvery > 0 && (iteration + 1) % plan.keepEvery === 0) {
+      if (isKept(plan, iteration)) {
         records.set(walkers[0].record, kept * recordLength);
         candidates.set(walkers[0].candidates, kept++ * proposals.length);
       }
@@ -110,13 +104,12 @@ export class Mover {
     return { logWeight, gradient: momentum.slice(), record: record.slice() };
   }
 
-  /** Weighs the given position, or the machine's own. What cannot be computed is impossible. */
+  /** Weighs the given position, or the machine's own. */
   private weigh(candidates: Int32Array, position?: Float64Array): number {
     if (position) this.views.position.set(position);
     this.machine.select(candidates);
     this.machine.run("weigh", 1);
-    const logWeight = this.views.logWeight[0];
-    return Number.isFinite(logWeight) ? logWeight : -Infinity;
+    return orImpossible(this.views.logWeight[0]);
   }
 
   private accept(walker: Walker, logWeight: number): void {
@@ -146,69 +139,33 @@ export class Mover {
     this.turn("step", angle / 2, 1);
 
     const logWeight = this.weigh(walker.candidates);
-    const logRatio = lane.inverseTemperature * (logWeight - walker.logWeight) - kinetic[0];
-    const probability = chance(logRatio);
-    tally.acceptance += probability;
-    tally.steps += steps;
-    if (!(logRatio > -STALL)) tally.stalls++;
-    if (!(logRatio > -DIVERGENCE)) tally.divergences++;
-    if (probability > 0) {
-      let change = 0;
-      let rate = 0;
-      for (let index = position.length - this.target.slowCount; index < position.length; index++) {
-        change += position[index] ** 2 - walker.position[index] ** 2;
-        rate += 2 * position[index] * momentum[index];
-      }
-      tally.spread += probability * change * change;
-      tally.spreadSlope += probability * 2 * change * rate * duration;
+    let change = 0;
+    let rate = 0;
+    for (let index = position.length - this.target.slowCount; index < position.length; index++) {
+      change += position[index] ** 2 - walker.position[index] ** 2;
+      rate += 2 * position[index] * momentum[index];
     }
-    if (uniformAt(lane.key, iteration, UNIFORMS.accept) < probability) this.accept(walker, logWeight);
+    const journey = { gain: logWeight - walker.logWeight, kinetic: kinetic[0], change, rate };
+    if (acceptsTrajectory(lane, iteration, journey, tally)) this.accept(walker, logWeight);
   }
 
-  /** Proposals are independent draws, and the log weight already allows for their probabilities. */
   private jump(lane: Lane, walker: Walker, iteration: number, tally: Tally): void {
     const { proposals } = this.target;
     for (let slot = 0; slot < proposals.length; slot++) {
       const current = walker.candidates[slot];
-      const proposed = this.propose(lane, slot, iteration);
+      const proposed = proposeCandidate(this.target, lane, iteration, slot);
       if (proposed === current) continue;
       walker.candidates[slot] = proposed;
       const logWeight = this.weigh(walker.candidates, walker.position);
-      const probability = chance(lane.inverseTemperature * (logWeight - walker.logWeight));
-      if (uniformAt(lane.key, iteration, UNIFORMS.firstJump + 2 * slot + 1) < probability) {
-        this.accept(walker, logWeight);
-        tally.switches++;
-      } else walker.candidates[slot] = current;
+      if (acceptsJump(lane, iteration, slot, logWeight - walker.logWeight, tally)) this.accept(walker, logWeight);
+      else walker.candidates[slot] = current;
     }
-  }
-
-  private propose(lane: Lane, slot: number, iteration: number): number {
-    return pickCandidate(this.target.proposals[slot], uniformAt(lane.key, iteration, UNIFORMS.firstJump + 2 * slot));
   }
 
   private drawReference(lane: Lane, walker: Walker, iteration: number): void {
     for (let slot = 0; slot < walker.candidates.length; slot++)
-      walker.candidates[slot] = this.propose(lane, slot, iteration);
+      walker.candidates[slot] = proposeCandidate(this.target, lane, iteration, slot);
     this.machine.drawNormals("position", lane.key, iteration);
     this.accept(walker, this.weigh(walker.candidates));
   }
-}
-
-/** Even pairs swap on even iterations and odd pairs on odd ones, so a replica keeps its direction (Syed et al. 2022). */
-function swap(lanes: readonly Lane[], walkers: Walker[], iteration: number, tallies: readonly Tally[]): void {
-  const probabilities = lanes.slice(1).map((hotter, rung) => {
-    const gap = lanes[rung].inverseTemperature - hotter.inverseTemperature;
-    const probability = chance(gap * (walkers[rung + 1].logWeight - walkers[rung].logWeight));
-    tallies[rung].swapRejection += 1 - probability;
-    tallies[rung + 1].logStone = logAdd(tallies[rung + 1].logStone, gap * walkers[rung + 1].logWeight);
-    return probability;
-  });
-  walkers[lanes.length - 1].fromHottest = true;
-  for (let rung = iteration % 2; rung < probabilities.length; rung += 2) {
-    if (uniformAt(lanes[rung].key, iteration, UNIFORMS.swap) < probabilities[rung]) {
-      [walkers[rung], walkers[rung + 1]] = [walkers[rung + 1], walkers[rung]];
-    }
-  }
-  if (walkers[0].fromHottest) tallies[0].roundTrips++;
-  walkers[0].fromHottest = false;
 }

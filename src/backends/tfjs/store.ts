@@ -1,0 +1,106 @@
+// The constants of a compiled graph, and each lane's choice among their variants.
+import { fromColumns } from "./arithmetic.js";
+import type { Engine, Tensor } from "./engine.js";
+
+/** Which variant of a source a lane reads. The variants of all the targets are listed end to end. */
+export interface Chooser {
+  /** The slots on which the choice depends: one or none. */
+  readonly slots: readonly number[];
+  variant(target: number, candidates: Int32Array): number;
+}
+
+export interface Table {
+  readonly chooser: Chooser;
+  readonly variants: readonly ArrayLike<number>[];
+  /** The variants as columns, if they are on the device. */
+  readonly resident?: Tensor;
+}
+
+export class Store {
+  /** The entries that a lane needs in its largest tensor, and in all that it holds at once. */
+  widest = 1;
+  held = 0;
+  private readonly tensors: Tensor[] = [];
+
+  constructor(readonly engine: Engine) {}
+
+  /** Notes that each lane will have a vector of this length, and hold this many more entries. */
+  reserve(length: number, held = length): void {
+    this.widest = Math.max(this.widest, length);
+    this.held += held;
+  }
+
+  keep(tensor: Tensor): Tensor {
+    this.tensors.push(this.engine.tf.keep(tensor));
+    return tensor;
+  }
+
+  indices(values: Int32Array): Tensor {
+    return this.keep(this.engine.tf.tensor1d(values, "int32"));
+  }
+
+  table(chooser: Chooser, variants: readonly ArrayLike<number>[]): Table {
+    this.reserve(variants[0].length);
+    const fits = variants.length * variants[0].length <= this.engine.habits.residentEntries;
+    return { chooser, variants, resident: fits ? this.keep(fromColumns(this.engine, variants)) : undefined };
+  }
+
+  dispose(): void {
+    this.engine.tf.dispose(this.tensors.splice(0));
+  }
+}
+
+/** A batch of lanes with their targets and candidates, and the tensors that depend on those alone. */
+export class Selection {
+  readonly width: number;
+  private candidates: readonly Int32Array[] = [];
+  private readonly remembered = new Map<object, { tensor: Tensor; slots: readonly number[] }>();
+
+  constructor(
+    readonly engine: Engine,
+    private readonly targets: readonly number[],
+  ) {
+    this.width = targets.length;
+  }
+
+  /** Takes each lane's candidates, and forgets what depended on a slot that has changed. */
+  select(candidates: readonly Int32Array[]): void {
+    const before = this.candidates;
+    this.candidates = candidates.map((own) => own.slice());
+    const changed = Array.from(candidates[0], (_, slot) =>
+      candidates.some((own, lane) => own[slot] !== before[lane]?.[slot]),
+    );
+    for (const [key, { tensor, slots }] of this.remembered) {
+      if (!slots.some((slot) => changed[slot])) continue;
+      tensor.dispose();
+      this.remembered.delete(key);
+    }
+  }
+
+  /** The result belongs to the selection, and lasts until one of the slots changes. */
+  remember(key: object, slots: readonly number[], make: () => Tensor): Tensor {
+    const { tf } = this.engine;
+    const entry = this.remembered.get(key) ?? { tensor: tf.keep(tf.tidy(make)), slots };
+    this.remembered.set(key, entry);
+    return entry.tensor;
+  }
+
+  /** A table's variant for each lane. */
+  columns(table: Table): Tensor {
+    const { tf } = this.engine;
+    const { chooser, variants, resident } = table;
+    return this.remember(table, chooser.slots, () => {
+      const chosen = this.targets.map((target, lane) => chooser.variant(target, this.candidates[lane]));
+      if (resident) return tf.gather(resident, tf.tensor1d(Int32Array.from(chosen), "int32"), 1);
+      return fromColumns(
+        this.engine,
+        chosen.map((variant) => variants[variant]),
+      );
+    });
+  }
+
+  dispose(): void {
+    for (const { tensor } of this.remembered.values()) tensor.dispose();
+    this.remembered.clear();
+  }
+}
