@@ -1,117 +1,50 @@
-// Turns a model into what a backend samples: its posterior as a log weight against an easy reference distribution.
-import type { Target } from "../backends/sampler.js";
-import type { LatentModel, ModelGraph } from "../models/model.js";
-import { logSumExp, softmax, sum } from "../numerics/vector.js";
-import { concat, data, datum, type Tensor, total, variable } from "../tensor/tensor.js";
-import { targetPrograms } from "./integrator.js";
-import { type Anchor, anchorAt } from "./laplace/anchor.js";
-import { approximate } from "./laplace/approximate.js";
-import { LaplaceProblem } from "./laplace/conditional.js";
+// Turns a model and its candidates into a posterior that a backend can sample.
+import type { LatentModel } from "../models/model.js";
+import { variable } from "../tensor/tensor.js";
+import { anchorAt } from "./laplace/anchor.js";
+import { approximate, likeliest } from "./laplace/approximate.js";
+import { eachCandidate, LaplaceProblem } from "./laplace/conditional.js";
+import { periodwisePosterior } from "./periodwise/posterior.js";
 import { transport } from "./transport.js";
+import { assemblePosterior, type Posterior } from "./weights.js";
 
-export interface Posterior {
-  /** Its record is the parameters, the log density up to a constant, and then the linear predictor. */
-  readonly target: Target;
-  readonly parameterNames: readonly string[];
-  /** The log evidence is this plus the log of the mean weight under the reference. */
-  readonly logScale: number;
-  /** For each slot, the Laplace approximation to its candidates' probabilities. */
-  readonly approximateProbabilities: readonly Float64Array[];
-  /** The model's log-likelihood and link, to interpret the draws. */
-  readonly likelihood: LatentModel["likelihood"];
+export type { Posterior };
+
+/** The prior weights of the candidates: one list, or one for each period where each chooses its own. */
+export type PriorWeights = readonly number[] | readonly (readonly number[])[];
+
+export function weightsBySlot(weights: PriorWeights): readonly (readonly number[])[] {
+  const slots = weights.filter((entry) => typeof entry !== "number");
+  return slots.length > 0 ? slots : [weights.filter((entry) => typeof entry === "number")];
 }
-
-/** One choice among candidates. The prior weights need not sum to 1. */
-export interface Choice {
-  readonly anchors: readonly Anchor[];
-  readonly priorWeights: readonly number[];
-}
-
-/** Proposals follow the approximate evidences to this power, mixed with a uniform, in case the approximation errs. */
-const FLATTENING = 0.7;
-const UNIFORM_SHARE = 0.05;
 
 export function posteriorOf(
   model: LatentModel,
-  priorWeights: readonly number[] = [1],
+  weights: PriorWeights = [1],
   onCandidate?: (done: number) => void,
 ): Posterior {
-  const problem = new LaplaceProblem(model);
+  const slots = weightsBySlot(weights);
+  if (slots.length > 1) return periodwisePosterior(model, slots);
+  const [priorWeights] = slots;
+  const problem = new LaplaceProblem(model, eachCandidate(priorWeights.length));
   const anchors = approximate(problem, onCandidate).map((found, candidate) => anchorAt(problem, candidate, found));
   const slowCount = model.hyperparameters.length;
   const position = variable("position", model.size + slowCount);
   const scalars = model.hyperparameters.map((_, index) => position.at(model.size + index));
-  const moved = transport(model, { slot: 0, variants: anchors }, position.slice(0, model.size), scalars);
-  const graph = model.graph(moved.latent, moved.free);
+  const { latent, free, logJacobian } = transport(
+    model,
+    { slot: 0, variants: anchors },
+    position.slice(0, model.size),
+    scalars,
+  );
   return assemblePosterior({
-    ...graph,
-    logJacobian: moved.logJacobian,
+    ...model.graph(latent, free),
+    logJacobian,
     logConstant: model.logConstant,
     likelihood: model.likelihood,
     position,
     slowCount,
     choices: [{ anchors, priorWeights }],
+    bestEvidence: anchors[likeliest(anchors, priorWeights)].logEvidence,
   });
-}
-
-/** A model's graph as a function of `position`. `logJacobian` lacks the anchors' constant parts. */
-export interface PosteriorParts extends ModelGraph, Pick<LatentModel, "logConstant" | "likelihood"> {
-  readonly position: Tensor;
-  readonly logJacobian: Tensor;
-  readonly slowCount: number;
-  readonly choices: readonly Choice[];
-}
-
-export function assemblePosterior(parts: PosteriorParts): Posterior {
-  const { position, parameters, predictor } = parts;
-  const slots = parts.choices.map(({ anchors, priorWeights }, slot) => {
-    const logPriors = priorWeights.map((weight) => Math.log(weight / sum(priorWeights)));
-    const logMasses = anchors.map(({ logEvidence }, candidate) => logEvidence + logPriors[candidate]);
-    const proposal = softmax(logMasses.map((mass) => FLATTENING * mass)).map(
-      (share) => (1 - UNIFORM_SHARE) * share + UNIFORM_SHARE / anchors.length,
-    );
-    const offsets = anchors.map(
-      ({ logJacobian }, candidate) => logJacobian + logPriors[candidate] - Math.log(proposal[candidate]),
-    );
-    let running = 0;
-    return {
-      offset: data({ slot, variants: offsets.map((offset) => Float64Array.of(offset - offsets[0])) }).at(0),
-      firstOffset: offsets[0],
-      cumulative: proposal.map((share) => {
-        running += share;
-        return running;
-      }),
-      probabilities: softmax(logMasses),
-      logEvidence: logSumExp(logMasses),
-    };
-  });
-
-  // Dividing by the approximate evidence keeps log weights near 0.
-  const logScale = sum(slots.map((slot) => slot.logEvidence));
-  const shift =
-    parts.logConstant +
-    (position.length / 2) * Math.log(2 * Math.PI) +
-    sum(slots.map((slot) => slot.firstOffset)) -
-    logScale;
-  const logWeight = total([
-    parts.logDensity,
-    parts.logJacobian,
-    position.quadraticForm(position).times(0.5),
-    datum(shift),
-    ...slots.map((slot) => slot.offset),
-  ]);
-  const record = concat([...parameters.values(), parts.logDensity, predictor]);
-  return {
-    target: {
-      programs: targetPrograms(position, logWeight, record),
-      dimension: position.length,
-      slowCount: parts.slowCount,
-      recordLength: record.length,
-      proposals: slots.map((slot) => slot.cumulative),
-    },
-    parameterNames: [...parameters.keys()],
-    logScale,
-    approximateProbabilities: slots.map((slot) => slot.probabilities),
-    likelihood: parts.likelihood,
-  };
 }

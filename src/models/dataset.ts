@@ -37,6 +37,25 @@ export function periodCount(dataset: Dataset): number {
   return dataset.periods?.length ?? 1;
 }
 
+/** One period's part of a vector over cells. */
+export function periodSlice({ graph }: Dataset, values: Float64Array, period: number): Float64Array {
+  return values.subarray(period * graph.ids.length, (period + 1) * graph.ids.length);
+}
+
+/** One period as a data set of its own. Its design need not have full rank. */
+export function periodOf(dataset: Dataset, period: number): Dataset {
+  const slice = (values: Float64Array) => periodSlice(dataset, values, period);
+  return {
+    ...dataset,
+    periods: null,
+    response: slice(dataset.response),
+    offset: slice(dataset.offset),
+    trials: dataset.trials && slice(dataset.trials),
+    design: { ...dataset.design, columns: dataset.design.columns.map(slice) },
+    rowOrder: Int32Array.from(dataset.graph.ids.keys()),
+  };
+}
+
 /** Whether a cell has a likelihood term: its response is known, and something was expected or tried there. */
 export function isInformative(dataset: Pick<Dataset, "response" | "offset" | "trials">, cell: number): boolean {
   return !Number.isNaN(dataset.response[cell]) && dataset.offset[cell] !== -Infinity && dataset.trials?.[cell] !== 0;

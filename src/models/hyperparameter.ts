@@ -2,6 +2,7 @@
 import { logGamma } from "../numerics/gamma.js";
 import { constant, type Tensor, total } from "../tensor/tensor.js";
 
+export type NormalPrior = { readonly name: "normal"; readonly mean: number; readonly sd: number };
 export type VariancePrior = { readonly name: "inverse-gamma"; readonly shape: number; readonly scale: number };
 export type ProportionPrior =
   | { readonly name: "uniform"; readonly lower: number; readonly upper: number }
@@ -28,6 +29,22 @@ export function variance(name: string, { shape, scale }: VariancePrior, typical:
       constant(shape * Math.log(scale) - logGamma(shape))
         .minus(free.times(shape))
         .minus(free.negate().exp().times(scale)),
+  };
+}
+
+/** Any real number. */
+export function real(name: string, { mean, sd }: NormalPrior, start: number): Hyperparameter {
+  return {
+    name,
+    start,
+    value: (free) => free,
+    logPrior: (free) =>
+      free
+        .minus(mean)
+        .over(sd)
+        .square()
+        .times(-0.5)
+        .minus(Math.log(Math.sqrt(2 * Math.PI) * sd)),
   };
 }
 

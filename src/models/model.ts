@@ -1,4 +1,5 @@
 // A latent Gaussian model: terms and a likelihood, joined into one log density over a latent vector and hyperparameters.
+import { sideBySide } from "../numerics/sparse.js";
 import { sum } from "../numerics/vector.js";
 import { applyMatrix } from "../tensor/linear.js";
 import { shared } from "../tensor/operations.js";
@@ -22,6 +23,7 @@ export interface ModelGraph {
 }
 
 export class LatentModel {
+  /** Global terms come last. */
   readonly terms: readonly PlacedTerm[];
   /** The length of the latent vector. */
   readonly size: number;
@@ -29,20 +31,21 @@ export class LatentModel {
   readonly hyperparameters: readonly Hyperparameter[];
   /** Every term's penalties, each with its term. */
   readonly penalties: readonly (Penalty & { readonly term: PlacedTerm })[];
-  readonly candidates: number;
   readonly logConstant: number;
 
   constructor(
-    terms: readonly Term[],
+    parts: readonly Term[],
     readonly likelihood: Likelihood,
+    /** The likelihood of one period's cells alone, for models that choose a candidate in each period. */
+    readonly periodLikelihood?: (period: number) => Likelihood,
   ) {
+    const terms = [...parts.filter((term) => !term.global), ...parts.filter((term) => term.global)];
     const sizes = terms.map((term) => term.loading.columns);
     this.terms = terms.map((term, index) => ({ ...term, start: sum(sizes.slice(0, index)) }));
     this.size = sum(sizes);
     this.cells = likelihood.constants.length;
     this.hyperparameters = [...new Set([...terms, likelihood].flatMap((part) => part.hyperparameters))];
     this.penalties = this.terms.flatMap((term) => term.penalties.map((penalty) => ({ ...penalty, term })));
-    this.candidates = Math.max(...this.penalties.map(({ matrix }) => matrix.variants.length));
     this.logConstant = sum(likelihood.constants);
   }
 
@@ -63,21 +66,26 @@ export class LatentModel {
 
   graph(latent: Tensor, free: FreeValues): ModelGraph {
     const effects = this.terms.map((term) => latent.slice(term.start, term.loading.columns));
-    const predictor = total(this.terms.map((term, index) => applyMatrix(shared(term.loading), effects[index])));
+    // Local terms are applied together, since fields that cover a period each then add up to no work at all.
+    const local = this.terms.filter((term) => !term.global).map((term) => term.loading);
+    const joined = local.length > 0 ? [sideBySide(local)] : [];
+    const predictor = total([
+      ...joined.map((loading) => applyMatrix(shared(loading), latent.slice(0, loading.columns))),
+      ...this.terms.map((term, index) => (term.global ? applyMatrix(shared(term.loading), effects[index]) : 0)),
+    ]);
     const forms = this.terms.flatMap((term, index) => {
       const departure = term.centre ? effects[index].minus(data(term.centre)) : effects[index];
-      return term.penalties.map((penalty) => {
-        const image = penalty.apply?.(departure) ?? applyMatrix(penalty.matrix, departure);
-        return departure.quadraticForm(image).times(penalty.weight(free));
-      });
+      return term.penalties.map((penalty) =>
+        departure.quadraticForm(penalty.apply(departure)).times(penalty.weight(free)),
+      );
     });
     const logDensity = this.logNormaliser(free)
       .minus(total(forms).times(0.5))
       .plus(this.likelihood.logDensity(predictor, free).sum());
 
-    const parameters = new Map(
-      this.terms.flatMap((term, index) => Object.entries(term.parameters?.(effects[index]) ?? {})),
-    );
+    // Coefficients are the last term, and are reported first.
+    const named = this.terms.map((term, index) => Object.entries(term.parameters?.(effects[index]) ?? {}));
+    const parameters = new Map(named.reverse().flat());
     const levels = this.terms.map((term, index) => term.level?.(effects[index]) ?? 0);
     const intercept = parameters.get(INTERCEPT);
     if (intercept) parameters.set(INTERCEPT, intercept.plus(total(levels)));

@@ -1,8 +1,7 @@
 // Reads priors written as `name=distribution(a, b)`, and hands them to the parameters that a model has.
 import { InputError } from "../errors.js";
-import type { ProportionPrior, VariancePrior } from "./hyperparameter.js";
+import type { NormalPrior, ProportionPrior, VariancePrior } from "./hyperparameter.js";
 
-export type NormalPrior = { readonly name: "normal"; readonly mean: number; readonly sd: number };
 type Prior = NormalPrior | VariancePrior | ProportionPrior;
 
 interface Distribution {
@@ -59,8 +58,8 @@ export class Priors {
     }
   }
 
-  coefficient(name: string): NormalPrior {
-    return this.find<NormalPrior>(name, "beta", ["normal"], { name: "normal", mean: 0, sd: Math.sqrt(1000) });
+  real(name: string, group: string): NormalPrior {
+    return this.find<NormalPrior>(name, group, ["normal"], { name: "normal", mean: 0, sd: Math.sqrt(1000) });
   }
 
   variance(name: string, group = name): VariancePrior {

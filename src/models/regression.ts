@@ -1,6 +1,6 @@
 // Joins latent terms to a data set's coefficients and likelihood.
 import { InputError } from "../errors.js";
-import type { Dataset, Family } from "./dataset.js";
+import { type Dataset, type Family, periodOf } from "./dataset.js";
 import { binomial } from "./likelihoods/binomial.js";
 import { gaussian } from "./likelihoods/gaussian.js";
 import { poisson } from "./likelihoods/poisson.js";
@@ -11,10 +11,16 @@ import { coefficients } from "./terms/coefficients.js";
 
 const LIKELIHOODS: Record<Family, (dataset: Dataset, priors: Priors) => Likelihood> = { poisson, binomial, gaussian };
 
+export function likelihoodOf(dataset: Dataset, priors: Priors): Likelihood {
+  return LIKELIHOODS[dataset.family](dataset, priors);
+}
+
 export function regression(dataset: Dataset, priors: Priors, terms: readonly Term[]): LatentModel {
-  const { design, family } = dataset;
+  const { design } = dataset;
   const fixed = design.names.length > 0 ? [coefficients(design, priors)] : [];
-  const model = new LatentModel([...terms, ...fixed], LIKELIHOODS[family](dataset, priors));
+  const model = new LatentModel([...terms, ...fixed], likelihoodOf(dataset, priors), (period) =>
+    likelihoodOf(periodOf(dataset, period), priors),
+  );
   const clash = model.hyperparameters.find(({ name }) => design.names.includes(name));
   if (clash)
     throw new InputError(`The covariate "${clash.name}" has the name of a parameter of the model. Rename the column.`);

@@ -1,27 +1,34 @@
 // The spatial model: coefficients and one Leroux field, over one or many candidate matrices.
-import { sparseMatrix } from "../numerics/sparse.js";
-import type { EdgeMask } from "../spatial/graph.js";
+import { selector } from "../numerics/sparse.js";
+import type { AreaGraph, EdgeMask } from "../spatial/graph.js";
+import type { Source } from "../tensor/operations.js";
 import { type Dataset, typicalVariance } from "./dataset.js";
 import { proportion, variance } from "./hyperparameter.js";
 import type { LatentModel } from "./model.js";
 import type { Priors } from "./priors.js";
 import { regression } from "./regression.js";
-import { estimatedPrecision, fixedPrecision, leroux } from "./terms/leroux.js";
+import { leroux } from "./terms/leroux.js";
+import { estimatedPrecision, fixedPrecision, type SpatialPrecision } from "./terms/precision.js";
 
 export type Rho = number | "estimate";
+
+export function lerouxPrecision(
+  graph: AreaGraph,
+  masks: Source<EdgeMask>,
+  rho: Rho,
+  priors: Priors,
+  name = "rho",
+): SpatialPrecision {
+  if (rho !== "estimate") return fixedPrecision(graph, masks, rho, 1 - rho);
+  return estimatedPrecision(graph, masks, proportion(name, priors.proportion(name, "rho")));
+}
 
 export function spatialModel(dataset: Dataset, masks: readonly EdgeMask[], rho: Rho, priors: Priors): LatentModel {
   const { graph, response, design } = dataset;
   const areas = graph.ids.length;
-  const candidates = { slot: 0, variants: masks };
   const field = leroux({
-    loading: sparseMatrix(response.length, areas, (add) => {
-      for (let cell = 0; cell < response.length; cell++) add(cell, cell % areas, 1);
-    }),
-    precision:
-      rho === "estimate"
-        ? estimatedPrecision(graph, candidates)(proportion("rho", priors.proportion("rho")))
-        : fixedPrecision(graph, candidates, rho, 1 - rho),
+    loading: selector(response.length, areas, (cell) => cell % areas),
+    precision: lerouxPrecision(graph, { slot: 0, variants: masks }, rho, priors),
     variance: variance("tau2", priors.variance("tau2"), typicalVariance(dataset)),
     centred: design.intercept,
   });

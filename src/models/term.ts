@@ -1,15 +1,31 @@
 // The two kinds of part that a model is made of: latent Gaussian terms, and a likelihood.
 import type { SparseMatrix } from "../numerics/sparse.js";
-import type { Source } from "../tensor/operations.js";
+import { applyMatrix } from "../tensor/linear.js";
+import { type Source, variantOf } from "../tensor/operations.js";
 import type { Tensor } from "../tensor/tensor.js";
 import type { FreeValues, Hyperparameter } from "./hyperparameter.js";
 
-/** One symmetric part of a precision matrix, and the scalar that multiplies it. */
-export interface Penalty {
-  readonly matrix: Source<SparseMatrix>;
+/** A symmetric matrix that may depend on the candidates. */
+export interface Structure {
+  /** Has an entry wherever any candidate's matrix has. */
+  readonly span: SparseMatrix;
+  /** Takes one candidate for each slot. */
+  matrix(candidates: ArrayLike<number>): SparseMatrix;
+  /** The matrix times an effect. */
+  apply(effect: Tensor): Tensor;
+}
+
+export function structureOf(source: Source<SparseMatrix>, span = source.variants[0]): Structure {
+  return {
+    span,
+    matrix: (candidates) => variantOf(source, candidates),
+    apply: (effect) => applyMatrix(source, effect),
+  };
+}
+
+/** One part of a precision matrix, and the scalar that multiplies it. */
+export interface Penalty extends Structure {
   weight(free: FreeValues): Tensor;
-  /** The matrix times an effect, where its structure offers something cheaper than the plain product. */
-  apply?(effect: Tensor): Tensor;
 }
 
 /**

@@ -36,8 +36,44 @@ export function forEachEntry(matrix: SparseMatrix, visit: AddEntry): void {
 }
 
 export function identity(size: number): SparseMatrix {
-  return sparseMatrix(size, size, (add) => {
-    for (let row = 0; row < size; row++) add(row, row, 1);
+  return selector(size, size, (row) => row);
+}
+
+export function kronecker(outer: SparseMatrix, inner: SparseMatrix): SparseMatrix {
+  const starts = new Int32Array(outer.rows * inner.rows + 1);
+  const indices = new Int32Array(outer.values.length * inner.values.length);
+  const values = new Float64Array(indices.length);
+  let filled = 0;
+  for (let block = 0; block < outer.rows; block++) {
+    for (let row = 0; row < inner.rows; row++) {
+      for (let entry = outer.starts[block]; entry < outer.starts[block + 1]; entry++) {
+        for (let own = inner.starts[row]; own < inner.starts[row + 1]; own++) {
+          indices[filled] = outer.indices[entry] * inner.columns + inner.indices[own];
+          values[filled++] = outer.values[entry] * inner.values[own];
+        }
+      }
+      starts[block * inner.rows + row + 1] = filled;
+    }
+  }
+  return { rows: starts.length - 1, columns: outer.columns * inner.columns, starts, indices, values };
+}
+
+/** Matrices with the same rows, side by side. */
+export function sideBySide(matrices: readonly SparseMatrix[]): SparseMatrix {
+  const columns = matrices.reduce((count, matrix) => count + matrix.columns, 0);
+  return sparseMatrix(matrices[0].rows, columns, (add) => {
+    let start = 0;
+    for (const matrix of matrices) {
+      forEachEntry(matrix, (row, column, value) => add(row, start + column, value));
+      start += matrix.columns;
+    }
+  });
+}
+
+/** The matrix whose product picks entry `pick(row)` of a vector for each row, or 0 where that is out of range. */
+export function selector(rows: number, columns: number, pick: (row: number) => number): SparseMatrix {
+  return sparseMatrix(rows, columns, (add) => {
+    for (let row = 0; row < rows; row++) if (pick(row) >= 0 && pick(row) < columns) add(row, pick(row), 1);
   });
 }
 

@@ -22,8 +22,7 @@ const THINNING_BUDGET = 0.01;
 
 export function anchorAt(problem: LaplaceProblem, candidate: number, approximation: Approximation): Anchor {
   const own = new CandidateProblem(problem, candidate);
-  const { gaussian } = own.fit(approximation.point, approximation.latent);
-  if (!gaussian) throw new Error("The posterior mode was lost.");
+  const gaussian = own.gaussianAt(approximation);
   const diagonal = pivots(own.hessian.pattern, gaussian.factor);
   const scales = diagonal.map((pivot) => 1 / Math.sqrt(pivot));
   const triangle = thinned(own.hessian.pattern, gaussian, diagonal);

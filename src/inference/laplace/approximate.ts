@@ -46,6 +46,15 @@ export function approximate(problem: LaplaceProblem, onCandidate?: (done: number
   });
 }
 
+/** The candidates' log posterior probabilities, up to a constant. */
+export function logMasses(approximations: readonly Approximation[], priorWeights: readonly number[]): number[] {
+  return approximations.map(({ logEvidence }, candidate) => logEvidence + Math.log(priorWeights[candidate]));
+}
+
+export function likeliest(approximations: readonly Approximation[], priorWeights: readonly number[]): number {
+  return argmax(logMasses(approximations, priorWeights));
+}
+
 /** The log determinant of a shape's axes. */
 export function logScale({ axes }: Shape): number {
   return axes.reduce((total, axis, index) => total + Math.log(axis[index]), 0);
@@ -56,12 +65,12 @@ interface Mode extends Omit<Marginal, "gaussian">, Pick<Maximum<Marginal>, "cova
 }
 
 function findModes(problem: LaplaceProblem, onCandidate?: (done: number) => void): Mode[] {
-  const { hyperparameters, candidates } = problem.model;
+  const { hyperparameters } = problem.model;
   const origin = Float64Array.from(hyperparameters, ({ start }) => start);
   const unit = Array.from(origin, (_, row) => origin.map((_, column) => (row === column ? 0.1 : 0)));
   const modes: Mode[] = [];
   let leader: Mode | undefined;
-  for (let candidate = 0; candidate < candidates; candidate++) {
+  for (let candidate = 0; candidate < problem.selections.length; candidate++) {
     const own = new CandidateProblem(problem, candidate);
     const previous = modes.at(-1);
     let first = own.fit(previous?.point ?? origin, previous?.latent);

@@ -52,7 +52,11 @@ export class LaplaceProblem {
   readonly structure: HessianStructure;
   readonly derivatives: Derivatives;
 
-  constructor(readonly model: LatentModel) {
+  /** Each of the `selections` is a model to fit, given as one candidate for each slot. */
+  constructor(
+    readonly model: LatentModel,
+    readonly selections: readonly (readonly number[])[] = [[0]],
+  ) {
     this.structure = new HessianStructure(model);
     this.derivatives = deriveFrom(model);
     this.constraints = model.terms.flatMap(({ constraints = [], start }) =>
@@ -66,6 +70,11 @@ export class LaplaceProblem {
   }
 }
 
+/** Every candidate of one slot in turn. */
+export function eachCandidate(count: number, slot = 0): number[][] {
+  return Array.from({ length: count }, (_, candidate) => Array<number>(slot + 1).fill(candidate));
+}
+
 export class CandidateProblem {
   readonly hessian: Hessian;
 
@@ -73,12 +82,12 @@ export class CandidateProblem {
     private readonly problem: LaplaceProblem,
     private readonly candidate: number,
   ) {
-    this.hessian = problem.structure.forCandidate(candidate);
+    this.hessian = problem.structure.forCandidates(problem.selections[candidate]);
   }
 
   /** Fits at the free hyperparameters `point`. A `start` must meet the constraints. */
   fit(point: Float64Array, start?: Float64Array): Marginal {
-    const { weights, logNormaliser } = this.problem.derivatives.prior(this.candidate, point);
+    const { weights, logNormaliser } = this.problem.derivatives.prior(this.problem.selections[this.candidate], point);
     const { pattern } = this.hessian;
     let state = this.stateAt(start ?? this.firstGuess(weights), weights);
     for (let iteration = 0; iteration < MOST_NEWTON_STEPS; iteration++) {
@@ -103,6 +112,13 @@ export class CandidateProblem {
       if (state === from) break;
     }
     return { point, value: -Infinity, gradient: new Float64Array(point.length) };
+  }
+
+  /** The approximation at a mode that was found before. */
+  gaussianAt({ point, latent }: { point: Float64Array; latent: Float64Array }): Gaussian {
+    const { gaussian } = this.fit(point, latent);
+    if (!gaussian) throw new Error("The posterior mode was lost.");
+    return gaussian;
   }
 
   /** One Newton step with the likelihood expanded about each cell's best fit, which is good at any scale of data. */

@@ -19,8 +19,8 @@ export interface LikelihoodTerms {
 }
 
 export interface Derivatives {
-  /** Fixes the candidate and the hyperparameters for the calls that follow. */
-  prior(candidate: number, point: Float64Array): { weights: Float64Array; logNormaliser: number };
+  /** Fixes each slot's candidate and the hyperparameters for the calls that follow. */
+  prior(candidates: ArrayLike<number>, point: Float64Array): { weights: Float64Array; logNormaliser: number };
   /** Also fixes the predictor for the calls that follow. */
   likelihood(predictor: Float64Array): LikelihoodTerms;
   /** The third derivative in each cell's predictor. */
@@ -68,8 +68,8 @@ export function deriveFrom(model: LatentModel): Derivatives {
   });
   const read = (name: string) => machine.variable(name).slice();
   return {
-    prior(candidate, values) {
-      machine.select([candidate]);
+    prior(candidates, values) {
+      machine.select(candidates);
       values.forEach((value, index) => {
         machine.variable(`point ${index}`)[0] = value;
       });

@@ -4,8 +4,7 @@
 import type { LatentModel } from "../../models/model.js";
 import { analyse, type Pattern } from "../../numerics/cholesky.js";
 import { minimumDegreeOrder } from "../../numerics/ordering.js";
-import { forEachEntry, type SparseMatrix, sparseMatrix } from "../../numerics/sparse.js";
-import { variantOf } from "../../tensor/operations.js";
+import { forEachEntry, type SparseMatrix, sideBySide } from "../../numerics/sparse.js";
 
 /** Entries of one triangle of a symmetric matrix; `owners` says which multiplier applies to each. */
 interface Entries {
@@ -50,10 +49,7 @@ export class HessianStructure {
   private readonly order: Int32Array;
 
   constructor(private readonly model: LatentModel) {
-    this.loading = sparseMatrix(model.cells, model.size, (add) => {
-      for (const { loading, start } of model.terms)
-        forEachEntry(loading, (cell, index, value) => add(cell, start + index, value));
-    });
+    this.loading = sideBySide(model.terms.map(({ loading }) => loading));
     const { starts, indices, values } = this.loading;
     const count = starts
       .slice(1)
@@ -83,10 +79,8 @@ export class HessianStructure {
     this.pairs.first.forEach((row, entry) => {
       link(row, this.pairs.second[entry]);
     });
-    for (const { matrix, term } of penalties) {
-      for (const variant of matrix.variants) {
-        forEachEntry(variant, (row, column) => column < row && link(term.start + row, term.start + column));
-      }
+    for (const { span, term } of penalties) {
+      forEachEntry(span, (row, column) => column < row && link(term.start + row, term.start + column));
     }
     const order = minimumDegreeOrder(adjacency);
     return joined(
@@ -96,9 +90,9 @@ export class HessianStructure {
   }
 
   /** Cut edges leave the factor much sparser, so each candidate gets its own pattern. */
-  forCandidate(candidate: number): Hessian {
+  forCandidates(candidates: ArrayLike<number>): Hessian {
     const { penalties } = this.model;
-    const matrices = penalties.map(({ matrix }) => variantOf(matrix, [candidate]));
+    const matrices = penalties.map(({ matrix }) => matrix(candidates));
     const most = matrices.reduce((count, { values }) => count + values.length, 0);
     const prior = collect(most, (add) => {
       matrices.forEach((matrix, penalty) => {

@@ -6,7 +6,7 @@ import { shared } from "../../tensor/operations.js";
 import { constant, datum, total } from "../../tensor/tensor.js";
 import type { Design } from "../dataset.js";
 import type { Priors } from "../priors.js";
-import type { Term } from "../term.js";
+import { structureOf, type Term } from "../term.js";
 
 export const INTERCEPT = "(Intercept)";
 
@@ -19,7 +19,7 @@ export function coefficients({ names, columns, intercept }: Design, priors: Prio
   const toOriginal = names.map((_, row) =>
     scales.map((scale, column) => ((row === column ? 1 : 0) - (isIntercept(row) ? shifts[column] : 0)) / scale),
   );
-  const normals = names.map((name) => priors.coefficient(name));
+  const normals = names.map((name) => priors.real(name, "beta"));
   const means = normals.map((prior) => prior.mean);
   const precision = (row: number, column: number) =>
     sum(toOriginal.map((weights, index) => (weights[row] * weights[column]) / normals[index].sd ** 2));
@@ -43,12 +43,14 @@ export function coefficients({ names, columns, intercept }: Design, priors: Prio
     penalties: [
       {
         weight: () => constant(1),
-        matrix: shared(
-          sparseMatrix(count, count, (add) => {
-            for (let row = 0; row < count; row++) {
-              for (let column = 0; column < count; column++) add(row, column, precision(row, column));
-            }
-          }),
+        ...structureOf(
+          shared(
+            sparseMatrix(count, count, (add) => {
+              for (let row = 0; row < count; row++) {
+                for (let column = 0; column < count; column++) add(row, column, precision(row, column));
+              }
+            }),
+          ),
         ),
       },
     ],

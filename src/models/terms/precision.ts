@@ -1,0 +1,80 @@
+// Precision matrices over the areas, before they are divided by a variance. L is the Laplacian of a candidate's edges.
+
+import type { SparseMatrix } from "../../numerics/sparse.js";
+import { identity } from "../../numerics/sparse.js";
+import { tabulate } from "../../numerics/tabulate.js";
+import { type AreaGraph, type EdgeMask, fullMask } from "../../spatial/graph.js";
+import { laplacian, laplacianLogDeterminant } from "../../spatial/laplacian.js";
+import { mapSource, type Source, shared } from "../../tensor/operations.js";
+import { interpolate } from "../../tensor/table.js";
+import { constant, data, type Tensor } from "../../tensor/tensor.js";
+import type { FreeValues, Hyperparameter, Proportion } from "../hyperparameter.js";
+
+export interface PrecisionPart {
+  readonly matrices: Source<SparseMatrix>;
+  /** Has an entry wherever any candidate's matrix has. */
+  readonly span: SparseMatrix;
+  weight(free: FreeValues): Tensor;
+}
+
+export interface SpatialPrecision {
+  readonly areas: number;
+  readonly hyperparameters: readonly Hyperparameter[];
+  readonly parts: readonly PrecisionPart[];
+  logDeterminant(free: FreeValues): Tensor;
+  /** The log of the eigenvalue whose eigenvector is constant, which a sum-to-zero constraint removes. */
+  logConstantEigenvalue(free: FreeValues): Tensor;
+}
+
+/** weight L + ridge I. */
+export function fixedPrecision(
+  graph: AreaGraph,
+  masks: Source<EdgeMask>,
+  weight: number,
+  ridge: number,
+): SpatialPrecision {
+  const determinants = data(
+    mapSource(masks, (mask) => Float64Array.of(laplacianLogDeterminant(graph, mask)(weight, ridge))),
+  );
+  const matrices = mapSource(masks, (mask) => laplacian(graph, mask, weight, ridge));
+  return {
+    areas: graph.ids.length,
+    hyperparameters: [],
+    parts: [{ matrices, span: laplacian(graph, fullMask(graph)), weight: () => constant(1) }],
+    logDeterminant: () => determinants.at(0),
+    logConstantEigenvalue: () => constant(Math.log(ridge)),
+  };
+}
+
+// log det(I + e^t L) is analytic within π of the real t axis, so samples 0.75 apart fix it to about 1e-6 an area.
+// Outside this range it is straight to the same accuracy.
+const GRID = { start: -15, step: 0.75, intervals: 42, refinement: 8 };
+
+/** Leroux's ρL + (1 - ρ)I, with ρ estimated. */
+export function estimatedPrecision(graph: AreaGraph, masks: Source<EdgeMask>, rho: Proportion): SpatialPrecision {
+  const areas = graph.ids.length;
+  const unit = identity(areas);
+  const tables = mapSource(masks, (mask) => {
+    const logDeterminant = laplacianLogDeterminant(graph, mask);
+    return tabulate((logOdds) => logDeterminant(Math.exp(logOdds), 1), GRID);
+  });
+  const knots = { start: GRID.start, spacing: GRID.step / GRID.refinement };
+  const logComplement = (free: FreeValues) => rho.complement(free(rho)).log();
+  return {
+    areas,
+    hyperparameters: [rho],
+    parts: [
+      {
+        matrices: mapSource(masks, (mask) => laplacian(graph, mask)),
+        span: laplacian(graph, fullMask(graph)),
+        weight: (free) => rho.value(free(rho)),
+      },
+      { matrices: shared(unit), span: unit, weight: (free) => rho.complement(free(rho)) },
+    ],
+    logDeterminant(free) {
+      const logOdds = rho.value(free(rho)).log().minus(logComplement(free));
+      return interpolate(knots, tables, logOdds).plus(logComplement(free).times(areas));
+    },
+    logConstantEigenvalue: logComplement,
+  };
+}
