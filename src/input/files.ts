@@ -16,10 +16,14 @@ const REASONS: Record<string, string> = {
   EACCES: "permission was denied. Make the file readable.",
 };
 
-export async function readFormat<Result>(path: string, formats: readonly Format<Result>[]): Promise<Result> {
-  const bytes = await readFile(path).catch((error: NodeJS.ErrnoException) => {
+export function readBytes(path: string): Promise<Uint8Array> {
+  return readFile(path).catch((error: NodeJS.ErrnoException) => {
     throw new InputError(`Cannot read ${path}: ${REASONS[error.code ?? ""] ?? error.message}`);
   });
+}
+
+export async function readFormat<Result>(path: string, formats: readonly Format<Result>[]): Promise<Result> {
+  const bytes = await readBytes(path);
   const extension = extname(path).toLowerCase();
   const format = formats.find(({ extensions }) => extensions.includes(extension));
   if (!format) {

@@ -1,0 +1,25 @@
+// arealis clusters
+import { readTable } from "../input/table.js";
+import { CLUSTERS_OPTIONS, clusters } from "../methods/clusters/clusters.js";
+import { analysisCommand, path } from "./analysis.js";
+
+export const clustersCommand = analysisCommand({
+  name: "clusters",
+  summary: "Map risk and find clusters of similar areas",
+  examples: [
+    ['--data cases.csv --map zones.geojson --id zone --formula "y ~ offset(log(e))"', "One period"],
+    [
+      '--data cases.csv --map zones.geojson --id zone --time year --structure dynamic --formula "y ~ offset(log(e))"',
+      "Clusters that change",
+    ],
+  ],
+  options: {
+    candidates: path()
+      .optional()
+      .describe("Your own candidates: a table with the id column and a column of labels for each"),
+    ...CLUSTERS_OPTIONS,
+  },
+  tables: ["candidates"],
+  run: async (inputs, { candidates, ...options }) =>
+    clusters({ ...inputs, ...options, candidates: candidates ? await readTable(candidates) : undefined }),
+});

@@ -1,0 +1,103 @@
+// Turns a schema of options into flags, and flags and a config file back into options.
+import type { Options } from "yargs";
+import { z } from "zod";
+import { InputError } from "../errors.js";
+import { decodeText, readBytes } from "../input/files.js";
+import { suggestNames } from "../input/wording.js";
+import { flagName } from "../methods/options.js";
+
+const CONFIG_VERSION = 1;
+
+interface Flag {
+  readonly option: string;
+  readonly schema: z.core.JSONSchema.JSONSchema;
+}
+
+function flagsOf(shape: z.ZodRawShape): Map<string, Flag> {
+  return new Map(
+    Object.entries(shape).map(([option, type]) => [
+      flagName(option),
+      { option, schema: z.toJSONSchema(type, { io: "input" }) },
+    ]),
+  );
+}
+
+const choicesOf = ({ items, enum: choices }: Flag["schema"]) =>
+  choices ?? (typeof items === "object" && !Array.isArray(items) ? items.enum : undefined);
+
+/** Defaults and choices are shown but left to the schema, so that a flag which was not given can come from a config. */
+export function yargsOptions(shape: z.ZodRawShape, groupOf: (option: string) => string): Record<string, Options> {
+  const entries = [...flagsOf(shape)].map(([name, { option, schema }]): [string, Options] => {
+    const choices = choicesOf(schema);
+    const shown =
+      schema.default === undefined || Array.isArray(schema.default)
+        ? {}
+        : { defaultDescription: String(schema.default) };
+    const kind: Options = schema.type === "boolean" ? { type: "boolean" } : { requiresArg: true };
+    return [
+      name,
+      {
+        ...kind,
+        ...shown,
+        group: groupOf(option),
+        describe: `${schema.description}${choices ? ` (${choices.join(", ")})` : ""}`,
+      },
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+function convert(name: string, { schema }: Flag, value: unknown): unknown {
+  if (schema.type === "array") {
+    const split = (entry: unknown) =>
+      typeof entry === "string" && choicesOf(schema) ? entry.split(",").map((part) => part.trim()) : [entry];
+    return [value].flat().flatMap(split);
+  }
+  if (Array.isArray(value)) throw new InputError(`--${name} is given more than once: ${value.join(", ")}. Keep one.`);
+  const isNumber =
+    schema.type !== "string" && typeof value === "string" && value.trim() !== "" && !Number.isNaN(Number(value));
+  return isNumber ? Number(value) : value;
+}
+
+/** Keys may be written as flags, in snake_case as summary.json has them, or in camelCase as the library does. */
+async function readConfig(path: string, flags: ReadonlyMap<string, Flag>): Promise<[string, unknown][]> {
+  const text = decodeText(await readBytes(path), path);
+  let config: unknown;
+  try {
+    config = JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`${path} is not valid JSON: ${error instanceof Error ? error.message : error}. Correct it.`);
+  }
+  if (typeof config !== "object" || config === null || Array.isArray(config)) {
+    throw new InputError(`${path} must hold one JSON object of options, such as {"id": "IZ", "seed": 2}.`);
+  }
+  return Object.entries(config).flatMap(([key, value]): [string, unknown][] => {
+    const name = flagName(key).replaceAll("_", "-");
+    if (name === "format-version") {
+      if (value === CONFIG_VERSION) return [];
+      throw new InputError(
+        `${path} has format_version ${JSON.stringify(value)}, and this release reads ${CONFIG_VERSION}. Update arealis.`,
+      );
+    }
+    if (!flags.has(name))
+      throw new InputError(`${path}: there is no option "${key}". ${suggestNames(name, [...flags.keys()])}`);
+    return value === null ? [] : [[name, value]];
+  });
+}
+
+/** The options under the library's names. A flag overrides the config file. */
+export async function collectOptions(
+  shape: z.ZodRawShape,
+  given: Readonly<Record<string, unknown>>,
+): Promise<Record<string, unknown>> {
+  const flags = flagsOf(shape);
+  const { _: _words, $0: _program, config, ...named } = given;
+  if (config !== undefined && typeof config !== "string") throw new InputError("--config takes one file. Keep one.");
+  const values = new Map([...(config === undefined ? [] : await readConfig(config, flags)), ...Object.entries(named)]);
+  const entries = [...values].map(([name, value]) => {
+    const flag = flags.get(name);
+    if (!flag) throw new InputError(`There is no option --${name}. ${suggestNames(name, [...flags.keys()])}`);
+    return [flag.option, convert(name, flag, value)];
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,23 @@
+/**
+ * Bayesian disease mapping. Each analysis takes and returns plain in-memory data:
+ *
+ *     const result = await clusters({
+ *       data: await readTable("admissions.csv"),
+ *       map: await readMap("zones.geojson"),
+ *       id: "IZ",
+ *       formula: "observed ~ offset(log(expected))",
+ *     });
+ *     console.log(result.findings, result.areas[0].risk.median);
+ *
+ * Everything exported here keeps working in every later release.
+ */
+export { InputError } from "./errors.js";
+export type { Progress } from "./inference/sampling/sample.js";
+export { type AreaMap, readMap } from "./input/map.js";
+export { type NeighboursInput, readNeighbours } from "./input/neighbours.js";
+export { readTable, type TableInput } from "./input/table.js";
+export { type BoundariesOptions, boundaries } from "./methods/boundaries/boundaries.js";
+export { type ClustersOptions, clusters } from "./methods/clusters/clusters.js";
+export { type FitOptions, fit } from "./methods/fit.js";
+export type { Analysis, AreaResult, CandidateResult, EdgeResult, ParameterSummary } from "./methods/result.js";
+export { writeResults } from "./output/results.js";

@@ -1,0 +1,53 @@
+// Boundary detection as a two-stage method, with its options.
+import type { z } from "zod";
+import { type Dataset, periodCount, periodSlice } from "../../models/dataset.js";
+import type { Priors } from "../../models/priors.js";
+import { boundaryModel } from "../../models/spacetime.js";
+import { deriveKey, RandomStream } from "../../numerics/random.js";
+import { argmax, mean } from "../../numerics/vector.js";
+import { connectedComponents } from "../../spatial/graph.js";
+import type { TwoStageMethod } from "../candidates/method.js";
+import { CandidateSet } from "../candidates/set.js";
+import { oneOf, wholeNumber } from "../options.js";
+import { residuals } from "../residuals.js";
+import { edgeSearch } from "./search.js";
+
+export const BOUNDARY_METHOD_OPTIONS = {
+  model: oneOf(["boundary", "lm"])
+    .default("boundary")
+    .describe("Average over the searches' results, or fix the best one (lm)"),
+  searches: wholeNumber(1, 10_000).default(100).describe("Edge searches, each in its own random order"),
+};
+
+/** Each area's mean residual. Periods are centred first, so that a gap in an area's data does not bring in the trend. */
+export function areaResiduals(dataset: Dataset): Float64Array {
+  const all = residuals(dataset);
+  const knownMean = (values: Float64Array) => mean(values.filter((value) => !Number.isNaN(value)));
+  const periods = Array.from({ length: periodCount(dataset) }, (_, period) => periodSlice(dataset, all, period));
+  const levels = periods.map(knownMean);
+  return periods[0].map((_, area) =>
+    knownMean(Float64Array.from(periods, (values, period) => values[area] - levels[period])),
+  );
+}
+
+export function boundaryMethod(
+  { model, searches }: z.output<z.ZodObject<typeof BOUNDARY_METHOD_OPTIONS>>,
+  priors: Priors,
+): TwoStageMethod {
+  return {
+    name: model,
+    candidates(dataset, key) {
+      const search = edgeSearch(dataset.graph, areaResiduals(dataset));
+      const results = Array.from({ length: searches }, (_, index) => ({
+        ...search(new RandomStream(deriveKey(key, index))),
+        name: `search_${index + 1}`,
+      }));
+      const kept = model === "lm" ? [results[argmax(results.map(({ objective }) => objective))]] : results;
+      const labelsOf = (mask: Uint8Array) => connectedComponents(dataset.graph, mask).labels;
+      return [
+        new CandidateSet(kept.map(({ name, mask }) => ({ name, mask, method: "search", labels: labelsOf(mask) }))),
+      ];
+    },
+    model: (dataset, [masks]) => boundaryModel(dataset, masks, priors),
+  };
+}

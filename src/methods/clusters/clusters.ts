@@ -1,0 +1,77 @@
+// Finds clusters of similar risk, and estimates risk without smoothing across their edges.
+import type { z } from "zod";
+import { candidateLabels } from "../../input/candidates.js";
+import type { TableInput } from "../../input/table.js";
+import { count } from "../../input/wording.js";
+import { connectedComponents } from "../../spatial/graph.js";
+import { assembleAnalysis } from "../analysis.js";
+import { analyse, TWO_STAGE_OPTIONS } from "../candidates/analyse.js";
+import type { Weighed } from "../candidates/weigh.js";
+import { verdict } from "../check/verdict.js";
+import { Job } from "../job.js";
+import { type Inputs, parseOptions, SHARED_OPTIONS } from "../options.js";
+import type { Analysis } from "../result.js";
+import { CLUSTER_METHOD_OPTIONS, clusterMethod, resolveClusterOptions } from "./method.js";
+
+export const CLUSTERS_OPTIONS = { ...CLUSTER_METHOD_OPTIONS, ...TWO_STAGE_OPTIONS, ...SHARED_OPTIONS };
+
+export type ClustersOptions = Inputs &
+  z.input<z.ZodObject<typeof CLUSTERS_OPTIONS>> & {
+    /** Your own candidates: the id column, and one column of labels for each. */
+    readonly candidates?: TableInput;
+  };
+
+/** Estimates risks and clusters over candidate neighbourhood matrices. Throws `InputError` for faults in data or options. */
+export async function clusters({
+  data,
+  map,
+  neighbours,
+  onProgress,
+  candidates,
+  ...options
+}: ClustersOptions): Promise<Analysis> {
+  const job = new Job({ data, map, neighbours, onProgress }, parseOptions(CLUSTERS_OPTIONS, options));
+  const { dataset, settings, priors } = job;
+  const resolved = resolveClusterOptions(settings, dataset, candidates !== undefined);
+  const supplied = candidates && candidateLabels(candidates, settings.id, dataset.graph);
+  const uncheckable = supplied && "supplied candidates cannot be remade from part of the data";
+  const outcome = await analyse(job, clusterMethod(resolved, priors, supplied), uncheckable);
+
+  const { modes } = outcome.weighed;
+  const descriptions = modes.map(({ name, labels, probability }, slot) => {
+    const chosen =
+      settings.select === "posterior"
+        ? `likeliest candidate (probability ${probability.toFixed(2)})`
+        : `candidate that ${settings.select} picks`;
+    const when = modes.length > 1 ? `In ${dataset.periods?.[slot]}, the` : "The";
+    return `${when} ${chosen} is ${name}, with ${count(new Set(labels).size, "cluster")}.`;
+  });
+  return assembleAnalysis(job, {
+    ...outcome,
+    command: "clusters",
+    options: { rho: resolved.rho, methods: supplied ? undefined : resolved.methods, step: outcome.step },
+    findings: [...verdict("clusters", outcome.check, outcome.unchecked), ...descriptions],
+    labelsOf: clusterLabels(job, outcome.weighed),
+  });
+}
+
+/** Numbers the likeliest candidate's clusters by their rising mean risk, and their connected pieces. */
+function clusterLabels({ dataset }: Job, { modes, estimate }: Weighed) {
+  const areas = dataset.graph.ids.length;
+  const slotOf = (cell: number) => Math.floor(cell / areas) % modes.length;
+  const numbered = modes.map(({ labels, mask }, slot) => {
+    const totals = new Map<number, { risk: number; cells: number }>();
+    estimate.risks.forEach(({ mean }, cell) => {
+      if (slotOf(cell) !== slot) return;
+      const { risk = 0, cells = 0 } = totals.get(labels[cell % areas]) ?? {};
+      totals.set(labels[cell % areas], { risk: risk + mean, cells: cells + 1 });
+    });
+    const rising = [...totals].sort(([, first], [, second]) => first.risk / first.cells - second.risk / second.cells);
+    const ranks = new Map(rising.map(([label], rank) => [label, rank + 1]));
+    return { ranks, labels, pieces: connectedComponents(dataset.graph, mask).labels };
+  });
+  return (cell: number) => {
+    const { ranks, labels, pieces } = numbered[slotOf(cell)];
+    return { cluster: ranks.get(labels[cell % areas]), piece: pieces[cell % areas] + 1 };
+  };
+}

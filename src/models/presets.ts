@@ -1,0 +1,30 @@
+// The models on the whole graph that can be asked for by name.
+import { fullMask } from "../spatial/graph.js";
+import type { Dataset } from "./dataset.js";
+import type { LatentModel } from "./model.js";
+import type { Priors } from "./priors.js";
+import { autoregressiveModel, separateModel } from "./spacetime.js";
+import { type Rho, spatialModel } from "./spatial.js";
+
+export const PRESET_NAMES = ["leroux", "st-ar1", "st-ar2", "napier"] as const;
+export type PresetName = (typeof PRESET_NAMES)[number];
+
+interface Preset {
+  readonly leastPeriods: number;
+  build(dataset: Dataset, rho: Rho, priors: Priors): LatentModel;
+}
+
+const whole = ({ graph }: Dataset) => [fullMask(graph)];
+
+export const PRESETS: Record<PresetName, Preset> = {
+  leroux: { leastPeriods: 1, build: (dataset, rho, priors) => spatialModel(dataset, whole(dataset), rho, priors) },
+  "st-ar1": {
+    leastPeriods: 2,
+    build: (dataset, rho, priors) => autoregressiveModel(dataset, whole(dataset), rho, priors, 1),
+  },
+  "st-ar2": {
+    leastPeriods: 3,
+    build: (dataset, rho, priors) => autoregressiveModel(dataset, whole(dataset), rho, priors, 2),
+  },
+  napier: { leastPeriods: 2, build: (dataset, rho, priors) => separateModel(dataset, [whole(dataset)], rho, priors) },
+};

@@ -1,0 +1,103 @@
+// Writes a chain's draws in the CSV format of CmdStan, which R's posterior package and ArviZ read.
+import type { ModelResult } from "../methods/result.js";
+import { FORMAT_VERSION } from "./tables.js";
+
+/** The most bytes that one number and its separator take. */
+const WIDEST = 26;
+const CHUNK_BYTES = 2 ** 20;
+const [ZERO, POINT, COMMA, NEWLINE] = Array.from("0.,\n", (character) => character.charCodeAt(0));
+
+/** Readers take dots and brackets in a name as indices, and split the header at commas. */
+function columnNames(names: readonly string[]): string[] {
+  const taken = new Set<string>();
+  return names.map((name) => {
+    let safe = name.replace(/\]$/, "").replace(/[^\p{L}\p{N}_()^*/+-]/gu, "_");
+    while (taken.has(safe) || /^(risk|candidate)$|__$/.test(safe)) safe += "1";
+    taken.add(safe);
+    return safe;
+  });
+}
+
+function header(
+  { model, sampler, draws }: ModelResult,
+  options: Readonly<Record<string, unknown>>,
+  chain: number,
+): string {
+  const { candidates, risks, parameters } = draws;
+  const names = [
+    "lp__",
+    ...columnNames(Object.keys(parameters)),
+    ...candidates.map((_, slot) => (candidates.length > 1 ? `candidate.${slot + 1}` : "candidate")),
+    ...risks.map((_, row) => `risk.${row + 1}`),
+  ];
+  // The Stan version is that of the format, which readers insist on knowing.
+  const settings = {
+    arealis_format_version: FORMAT_VERSION,
+    stan_version_major: 2,
+    stan_version_minor: 26,
+    stan_version_patch: 0,
+    model: `arealis_${model.replaceAll("-", "_")}`,
+    method: "sample",
+    num_samples: sampler.draws - (sampler.draws % sampler.thinning),
+    num_warmup: options.warmup,
+    save_warmup: 0,
+    thin: sampler.thinning,
+    algorithm: "hmc",
+    id: chain + 1,
+    seed: options.seed,
+  };
+  return `${Object.entries(settings)
+    .map(([name, value]) => `# ${name} = ${value}\n`)
+    .join("")}${names.join(",")}\n`;
+}
+
+/** Writes 7 significant digits, all that float32 holds. The built-in formatter would take longer than the sampling did. */
+function writeShort(bytes: Buffer, at: number, value: number): number {
+  if (!(value >= 1e-5 && value < 1e6)) return at + bytes.write(value.toPrecision(7), at);
+  let decimals = 1;
+  let scale = 10;
+  for (; value * scale < 1e6; decimals++) scale *= 10;
+  let digits = Math.round(value * scale);
+  const length = Math.max(decimals + 1, digits < 1e7 ? 7 : 8) + 1;
+  for (let place = length - 1; place >= 0; place--) {
+    if (place === length - 1 - decimals) bytes[at + place] = POINT;
+    else {
+      const rest = (digits / 10) | 0;
+      bytes[at + place] = ZERO + digits - 10 * rest;
+      digits = rest;
+    }
+  }
+  return at + length;
+}
+
+/** The file's contents in pieces, so that a large one is never whole in memory. Candidates count rows from 1. */
+export function* chainFile(
+  result: ModelResult,
+  options: Readonly<Record<string, unknown>>,
+  chain: number,
+): Generator<Uint8Array> {
+  yield Buffer.from(header(result, options, chain));
+  const { chains, logDensity, parameters, candidates, risks } = result.draws;
+  const exact = [logDensity, ...Object.values(parameters)];
+  const length = logDensity.length / chains;
+  const rowBytes = WIDEST * (exact.length + candidates.length + risks.length);
+  const size = Math.min(CHUNK_BYTES + rowBytes, length * rowBytes);
+  let bytes = Buffer.allocUnsafe(size);
+  let at = 0;
+  for (let draw = chain * length; draw < (chain + 1) * length; draw++) {
+    if (at + rowBytes > size) {
+      yield bytes.subarray(0, at);
+      [bytes, at] = [Buffer.allocUnsafe(size), 0];
+    }
+    at += bytes.write(
+      [...exact.map((values) => values[draw]), ...candidates.map((rows) => rows[draw] + 1)].join(","),
+      at,
+    );
+    for (const values of risks) {
+      bytes[at] = COMMA;
+      at = writeShort(bytes, at + 1, values[draw]);
+    }
+    bytes[at++] = NEWLINE;
+  }
+  yield bytes.subarray(0, at);
+}

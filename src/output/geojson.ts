@@ -1,0 +1,24 @@
+// The user's map with the results joined on.
+import { type AreaMap, mapIds } from "../input/map.js";
+import type { Analysis } from "../methods/result.js";
+import { areaRow } from "./tables.js";
+
+/** With several periods, each result's name ends in its period. A result never replaces a property of the map's own. */
+export function joinedMap(map: AreaMap, { areas, options }: Analysis): string {
+  const results = new Map<string, [string, unknown][]>();
+  for (const area of areas) {
+    const { id: _, time, ...columns } = areaRow(area);
+    const own = results.get(area.id) ?? [];
+    for (const [name, value] of Object.entries(columns))
+      own.push([time === undefined ? name : `${name}_${time}`, value]);
+    results.set(area.id, own);
+  }
+  const { ids } = mapIds(map, String(options.mapId ?? options.id));
+  const taken = new Set(map.features.flatMap(({ properties }) => Object.keys(properties ?? {})));
+  const unused = (name: string): string => (taken.has(name) ? unused(`arealis_${name}`) : name);
+  const features = map.features.map((feature, index) => {
+    const added = (results.get(ids[index]) ?? []).map(([name, value]) => [unused(name), value]);
+    return { ...feature, properties: { ...feature.properties, ...Object.fromEntries(added) } };
+  });
+  return `${JSON.stringify({ ...map, sourceName: undefined, features })}\n`;
+}

@@ -1,0 +1,61 @@
+// The rows and the summary of an analysis, under the names that the files use.
+import type { Analysis, AreaResult, ModelResult, Risk } from "../methods/result.js";
+import type { Row } from "./csv.js";
+
+/** Raise this, and keep reading the old form, whenever a stored file changes in more than added fields. */
+export const FORMAT_VERSION = 1;
+
+const snakeCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+
+/** Renames an object's own keys, but nothing inside its values, where the names may be the user's. */
+export function renamed<Value>(record: { readonly [key: string]: Value } | object): Record<string, Value> {
+  return Object.fromEntries(Object.entries(record).map(([name, value]) => [snakeCase(name), value]));
+}
+
+function riskColumns(prefix: string, { exceedance, ...summaries }: Risk): Row {
+  const named = Object.entries(summaries).map(([name, value]) => [`${prefix}risk_${name}`, value]);
+  return { ...Object.fromEntries(named), [`${prefix}exceedance`]: exceedance };
+}
+
+export function areaRow({ risk, candidateRisk, cluster, piece, ...observation }: AreaResult): Row {
+  return {
+    ...observation,
+    ...riskColumns("", risk),
+    ...(cluster !== undefined && { cluster, piece }),
+    ...(candidateRisk && riskColumns("candidate_", candidateRisk)),
+  };
+}
+
+export const EDGE_COLUMNS = ["from", "to", "cut_probability", "step_mean", "step_probability", "boundary", "higher"];
+
+function modelSummary({ model, converged, parameters, diagnostics, criteria, sampler, tempering }: ModelResult) {
+  return {
+    model,
+    converged,
+    parameters: Object.fromEntries(Object.entries(parameters).map(([name, summary]) => [name, renamed(summary)])),
+    diagnostics: renamed(diagnostics),
+    criteria: renamed(criteria),
+    sampler: renamed(sampler),
+    tempering: tempering && renamed(tempering),
+  };
+}
+
+export function summaryOf(analysis: Analysis) {
+  const { command, findings, options, priors, backend, device, failure, check, candidateModel, timing, warnings } =
+    analysis;
+  return {
+    format_version: FORMAT_VERSION,
+    command,
+    findings,
+    options: renamed(options),
+    priors,
+    backend,
+    device,
+    failure,
+    ...modelSummary(analysis),
+    check: check && renamed(check),
+    candidate_model: candidateModel && modelSummary(candidateModel),
+    timing: renamed(timing),
+    warnings,
+  };
+}
