@@ -1,4 +1,5 @@
 // The process's one WebGPU device, with its compiled shaders. Whatever goes wrong on it becomes a DeviceError.
+import { setImmediate } from "node:timers/promises";
 import { KERNELS, type Kernel } from "../../../shaders/iteration.js";
 import { BINDINGS } from "../../../shaders/memory.js";
 import { InputError } from "../../errors.js";
@@ -29,6 +30,19 @@ const FAULTS: Record<GPUErrorFilter, string> = {
 
 /** A study meets a few structures many times over. */
 const MOST_SHADERS = 64;
+
+const NAP_MS = 0.2;
+
+/** While a promise of Dawn's is pending, it polls on every turn of the event loop. Naps stop that taking a whole core. */
+async function patiently<Result>(pending: Promise<Result>): Promise<Result> {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  let waiting = true;
+  const finished = pending.finally(() => {
+    waiting = false;
+  });
+  for (await setImmediate(); waiting; await setImmediate()) Atomics.wait(cell, 0, 0, NAP_MS);
+  return finished;
+}
 
 let current: Promise<Gpu> | undefined;
 
@@ -68,7 +82,10 @@ export class Gpu {
     });
   }
 
-  /** WebGPU reports faults only to error scopes, and carries on with garbage. `issue` must issue all its commands before it returns. */
+  /**
+   * WebGPU reports faults only to error scopes, and carries on with garbage. Samplers share the stack of scopes, so
+   * `issue` must give all its commands before it first waits.
+   */
   async checked<Result>(issue: () => Result | Promise<Result>): Promise<Result> {
     const filters = Object.keys(FAULTS) as GPUErrorFilter[];
     for (const filter of filters) this.device.pushErrorScope(filter);
@@ -77,7 +94,7 @@ export class Gpu {
       const error = await this.device.popErrorScope();
       if (error) throw this.failure(FAULTS[filter], error.message);
     });
-    const settled = await Promise.allSettled([...scopes, issued]);
+    const settled = await patiently(Promise.allSettled([...scopes, issued]));
     if (this.loss !== undefined) throw this.failure("was lost", this.loss);
     for (const outcome of settled) {
       if (outcome.status === "fulfilled") continue;

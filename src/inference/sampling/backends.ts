@@ -1,8 +1,10 @@
-// Opens a sampler on the backend that was asked for.
+// Opens a sampler on the backend that was asked for. One that is named is used, or the run fails.
 import type { Sampler, Target } from "../../backends/sampler.js";
+import { checkedForFloat32 } from "./accuracy.js";
+import { type Accelerator, fastestSampler, type Job, rungsOf } from "./choice.js";
 import { CpuSampler } from "./threads.js";
 
-export const BACKENDS = ["auto", "wasm", "reference"] as const;
+export const BACKENDS = ["auto", "wasm", "webgpu", "tfjs", "reference"] as const;
 export type BackendName = (typeof BACKENDS)[number];
 
 export interface BackendRequest {
@@ -10,6 +12,27 @@ export interface BackendRequest {
   readonly threads?: number;
 }
 
-export async function openSampler(targets: readonly Target[], { backend, threads }: BackendRequest): Promise<Sampler> {
-  return new CpuSampler({ backend: backend === "auto" ? "wasm" : backend, targets }, threads);
+const WEBGPU: Accelerator = {
+  async isPresent() {
+    const survey = await (await import("../../backends/webgpu/survey.js")).surveyAdapter();
+    return "adapter" in survey && !survey.adapter.software;
+  },
+  async open(targets, job) {
+    const { openWebgpu } = await import("../../backends/webgpu/sampler.js");
+    return openWebgpu(targets, { chains: job.chains, rungs: rungsOf(job) });
+  },
+};
+
+export async function openSampler(targets: readonly Target[], request: BackendRequest & Job): Promise<Sampler> {
+  const { backend, threads } = request;
+  switch (backend) {
+    case "auto":
+      return fastestSampler(targets, request, WEBGPU);
+    case "webgpu":
+      return checkedForFloat32(await WEBGPU.open(targets, request), targets);
+    case "tfjs":
+      return checkedForFloat32(await (await import("../../backends/tfjs/sampler.js")).openTfjs(targets), targets);
+    default:
+      return new CpuSampler({ backend, targets }, threads);
+  }
 }
