@@ -3,9 +3,6 @@
 import type { BinaryName, UnaryName } from "../../tensor/operations.js";
 import type { Engine, Tensor, Tf } from "./engine.js";
 
-/** The WebGPU engine gives a whole workgroup to each sum, which is wasted on fewer rows than this. */
-const MOST_FOLDED_ROWS = 64;
-
 /** A Padé approximant near 0, whose own error is below float32's rounding. */
 function expm1(tf: Tf, value: Tensor): Tensor {
   const square = tf.mul(value, value);
@@ -61,7 +58,8 @@ export function sumRows({ tf, habits }: Engine, matrix: Tensor): Tensor {
   return tf.tidy(() => {
     if (height === 1) return tf.reshape(matrix, [width]);
     if (habits.summing === "product") return tf.reshape(tf.matMul(tf.fill([1, height], 1), matrix), [width]);
-    const folds = habits.summing === "fold" && height <= MOST_FOLDED_ROWS && width > habits.slack;
+    // The WebGPU engine gives a whole workgroup to each column's sum, which is wasted on a wide, shallow matrix.
+    const folds = habits.summing === "fold" && width > height;
     return folds ? tf.reshape(fold(tf, matrix), [width]) : tf.sum(matrix, 0);
   });
 }

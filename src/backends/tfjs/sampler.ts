@@ -10,8 +10,8 @@ import { Selection } from "./store.js";
 
 export { describeTfjs } from "./choose.js";
 
-/** A kernel costs a GPU the same for many lanes as for one. Elsewhere each chain adds its whole warm-up. */
-const DEFAULT_CHAINS = { accelerated: 64, otherwise: 4 };
+/** A kernel costs a GPU the same for many lanes as for one. On a CPU, more chains only add their warm-up. */
+const DEFAULT_CHAINS = { accelerated: 64, otherwise: 8 };
 
 /** Without an engine, takes that in AREALIS_TFJS_ENGINE, or else the first that works. */
 export async function openTfjs(targets: readonly Target[], engine?: EngineName): Promise<Sampler> {
