@@ -1,10 +1,7 @@
 // What the commands that analyse one data set share: read the files, call the library, write the results.
 import type { CommandModule } from "yargs";
-import { z } from "zod";
+import type { z } from "zod";
 import { InputError } from "../errors.js";
-import { readMap } from "../input/map.js";
-import { readNeighbours } from "../input/neighbours.js";
-import { readTable } from "../input/table.js";
 import { cpuSeconds } from "../methods/job.js";
 import { flag, INPUT_OPTIONS, type Inputs, parseOptions, RUN_OPTIONS } from "../methods/options.js";
 import type { Analysis } from "../methods/result.js";
@@ -13,16 +10,9 @@ import { resultFiles } from "../output/results.js";
 import { collectOptions, yargsOptions } from "./flags.js";
 import { describeAnalysis } from "./print.js";
 import { progressBar } from "./progress.js";
+import { FILE_OPTIONS, path, readInputs } from "./read.js";
 
 export const EXIT = { failed: 1, badInput: 2, notConverged: 3 } as const;
-
-export const path = () => z.string({ error: "a path" }).min(1, { error: "a path" });
-
-const FILE_OPTIONS = {
-  data: path().describe("The table of counts, with a row for each area and period"),
-  map: path().optional().describe("The areas' polygons"),
-  neighbours: path().optional().describe("The areas' neighbours, instead of finding them from the map"),
-};
 
 const OUTPUT_OPTIONS = {
   out: path().default("results").describe("The folder for the results"),
@@ -87,12 +77,7 @@ async function execute<Shape extends z.ZodRawShape>(
   await requireWritable(own.out, [SUMMARY, "areas.csv"], paths);
 
   const bar = await progressBar(own.quiet);
-  const read = async () => ({
-    data: await readTable(own.data),
-    map: own.map ? await readMap(own.map) : undefined,
-    neighbours: own.neighbours ? await readNeighbours(own.neighbours) : undefined,
-  });
-  const { result, map } = await read()
+  const { result, map } = await readInputs(own)
     .then(async (inputs) => ({
       map: inputs.map,
       result: await command.run({ ...inputs, onProgress: bar?.update }, options),

@@ -1,7 +1,8 @@
 // arealis clusters
 import { readTable } from "../input/table.js";
 import { CLUSTERS_OPTIONS, clusters } from "../methods/clusters/clusters.js";
-import { analysisCommand, path } from "./analysis.js";
+import { analysisCommand } from "./analysis.js";
+import { path } from "./read.js";
 
 export const clustersCommand = analysisCommand({
   name: "clusters",
