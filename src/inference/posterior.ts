@@ -1,7 +1,7 @@
 // Turns a model and its candidates into a posterior that a backend can sample.
 import type { LatentModel } from "../models/model.js";
 import { variable } from "../tensor/tensor.js";
-import { anchorAt } from "./laplace/anchor.js";
+import { anchorsOf } from "./laplace/anchor.js";
 import { approximate, likeliest } from "./laplace/approximate.js";
 import { eachCandidate, LaplaceProblem } from "./laplace/conditional.js";
 import { periodwisePosterior } from "./periodwise/posterior.js";
@@ -27,7 +27,7 @@ export function posteriorOf(
   if (slots.length > 1) return periodwisePosterior(model, slots);
   const [priorWeights] = slots;
   const problem = new LaplaceProblem(model, eachCandidate(priorWeights.length));
-  const anchors = approximate(problem, onCandidate).map((found, candidate) => anchorAt(problem, candidate, found));
+  const anchors = anchorsOf(problem, approximate(problem, onCandidate));
   const slowCount = model.hyperparameters.length;
   const position = variable("position", model.size + slowCount);
   const scalars = model.hyperparameters.map((_, index) => position.at(model.size + index));

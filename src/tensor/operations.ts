@@ -20,8 +20,10 @@ export function shared<Value>(value: Value): Source<Value> {
   return { slot: 0, variants: [value] };
 }
 
+/** Variants that are one object stay one object, which backends then store once. */
 export function mapSource<From, To>(source: Source<From>, convert: (variant: From) => To): Source<To> {
-  return { slot: source.slot, variants: source.variants.map(convert) };
+  const converted = new Map([...new Set(source.variants)].map((variant) => [variant, convert(variant)]));
+  return { slot: source.slot, variants: source.variants.map((variant) => converted.get(variant) as To) };
 }
 
 export function variantOf<Value>(source: Source<Value>, candidates: ArrayLike<number>): Value {

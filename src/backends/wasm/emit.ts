@@ -10,7 +10,7 @@ import { fuse, type Loop } from "../../tensor/fusion.js";
 import { SCALAR, sizeOf, type UnaryName } from "../../tensor/operations.js";
 import type { Program } from "../../tensor/program.js";
 import { emitBinary, INLINE_UNARY } from "./arithmetic.js";
-import type { Layout, Place } from "./layout.js";
+import type { Group, Layout, Place } from "./layout.js";
 
 /** What the programs of one module share. */
 export interface ModuleParts {
@@ -56,7 +56,7 @@ export class ProgramEmitter {
 
   private addressOf(index: number): Code {
     const place = this.placeOf(index);
-    return place.slot === undefined
+    return place.group === undefined
       ? i32.of(place.offset)
       : i32.add(this.parts.layout.base(place), i32.of(place.offset));
   }
@@ -144,16 +144,16 @@ export class ProgramEmitter {
       return local;
     };
 
-    const bases = new Map<number, Local>();
+    const bases = new Map<Group, Local>();
     const locals = new Map<number, Local>();
     const read = (index: number): Code => {
       const local = locals.get(index);
       if (local) return local.get;
       if (instructions[index].length === SCALAR) return this.loadScalar(index);
       const place = this.placeOf(index);
-      if (place.slot === undefined) return v128.load(offset.get, place.offset);
-      const base = bases.get(place.slot) ?? startWith("i32", layout.base(place));
-      bases.set(place.slot, base);
+      if (place.group === undefined) return v128.load(offset.get, place.offset);
+      const base = bases.get(place.group) ?? startWith("i32", layout.base(place));
+      bases.set(place.group, base);
       return v128.load(i32.add(base.get, offset.get), place.offset);
     };
     const compute = (index: number): Code => {
@@ -166,7 +166,7 @@ export class ProgramEmitter {
         packSlices(transposed ? transpose(matrix) : matrix),
       );
       let vector = this.placeOf(operands[0]);
-      if (vector.slot !== undefined) {
+      if (vector.group !== undefined) {
         // Gathers need their vector at a fixed address.
         vector = { offset: layout.allocate(8 * instructions[operands[0]].length) };
         before.push(this.copyTo(vector.offset, operands[0]));

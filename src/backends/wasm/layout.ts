@@ -6,9 +6,20 @@
 import { type Code, i32, ORIGIN } from "../../../kernels/instructions.js";
 import type { Source } from "../../tensor/operations.js";
 
-/** An offset from the start of memory, or from the chosen bundle of a slot. */
+/** Sources of one slot whose variants repeat in the same way. Each distinct variant has a bundle of their data. */
+export interface Group {
+  readonly slot: number;
+  /** The address of the pointer to the chosen bundle. */
+  readonly pointer: number;
+  readonly bundleOf: readonly number[];
+  readonly bundles: number;
+  bundleBytes: number;
+  firstBundle: number;
+}
+
+/** An offset from the start of memory, or from the chosen bundle of a group. */
 export interface Place {
-  readonly slot?: number;
+  readonly group?: Group;
   readonly offset: number;
 }
 
@@ -16,13 +27,6 @@ interface Entry {
   readonly place: Place;
   readonly contents: readonly Uint8Array[];
   readonly byPointer: boolean;
-}
-
-interface Slot {
-  /** The address of the pointer to the chosen bundle. */
-  readonly pointer: number;
-  readonly candidates: number;
-  bundleBytes: number;
 }
 
 export interface Image {
@@ -39,7 +43,7 @@ const aligned = (bytes: number) => 16 * Math.ceil(bytes / 16);
 
 export class Layout {
   private fixedBytes = 0;
-  private readonly slots = new Map<number, Slot>();
+  private readonly groups = new Map<string, Group>();
   private readonly entries = new Map<object, Map<string, Entry>>();
 
   allocate(bytes: number): number {
@@ -63,9 +67,8 @@ export class Layout {
   }
 
   /** Code for the address that a place's offset counts from. */
-  base({ slot }: Pick<Place, "slot">): Code {
-    const found = slot === undefined ? undefined : this.slots.get(slot);
-    return found ? i32.load(ORIGIN, found.pointer) : ORIGIN;
+  base({ group }: Place): Code {
+    return group ? i32.load(ORIGIN, group.pointer) : ORIGIN;
   }
 
   private enter<Value>(
@@ -79,38 +82,46 @@ export class Layout {
     const known = forms.get(form);
     if (known) return known.place;
 
-    const contents = source.variants.map(encode);
+    const distinct = new Map([...new Set(source.variants)].map((variant, bundle) => [variant, bundle]));
+    const contents = [...distinct.keys()].map(encode);
     const bytes = byPointer ? 4 : contents[0].length;
     let place: Place;
     if (contents.length === 1) place = { offset: this.allocate(bytes) };
     else {
-      const slot = this.slots.get(source.slot) ?? {
-        pointer: this.allocate(4),
-        candidates: contents.length,
-        bundleBytes: 0,
-      };
-      if (slot.candidates !== contents.length)
-        throw new Error("Data in one slot differ in their number of candidates.");
-      this.slots.set(source.slot, slot);
-      place = { slot: source.slot, offset: slot.bundleBytes };
-      slot.bundleBytes += aligned(bytes);
+      const group = this.groupOf(
+        source.slot,
+        source.variants.map((variant) => distinct.get(variant) ?? 0),
+        contents.length,
+      );
+      place = { group, offset: group.bundleBytes };
+      group.bundleBytes += aligned(bytes);
     }
     forms.set(form, { place, contents, byPointer });
     return place;
   }
 
+  private groupOf(slot: number, bundleOf: readonly number[], bundles: number): Group {
+    const key = `${slot}:${bundleOf}`;
+    const group = this.groups.get(key) ?? {
+      slot,
+      bundleOf,
+      bundles,
+      pointer: this.allocate(4),
+      bundleBytes: 0,
+      firstBundle: 0,
+    };
+    this.groups.set(key, group);
+    return group;
+  }
+
   /** Creates the memory, once all the code has been written. */
   load(constants: ReadonlyMap<number | bigint, number>): Image {
-    const slots = [...this.slots].map(([index, slot]) => ({
-      ...slot,
-      index,
-      first: this.allocate(slot.candidates * slot.bundleBytes),
-    }));
+    const groups = [...this.groups.values()];
+    for (const group of groups) group.firstBundle = this.allocate(group.bundles * group.bundleBytes);
     const entries = [...this.entries.values()].flatMap((forms) => [...forms.values()]);
-    const writes = entries.flatMap(({ place, contents, byPointer }) => {
-      const slot = slots.find(({ index }) => index === place.slot);
-      return contents.map((content, candidate) => {
-        const address = place.offset + (slot ? slot.first + candidate * slot.bundleBytes : 0);
+    const writes = entries.flatMap(({ place: { group, offset }, contents, byPointer }) => {
+      return contents.map((content, bundle) => {
+        const address = offset + (group ? group.firstBundle + bundle * group.bundleBytes : 0);
         return { content, address, target: byPointer ? this.allocate(content.length) : address };
       });
     });
@@ -131,7 +142,9 @@ export class Layout {
     }
     this.entries.clear();
     const select = (candidates: ArrayLike<number>) => {
-      for (const slot of slots) words[slot.pointer / 4] = slot.first + (candidates[slot.index] ?? 0) * slot.bundleBytes;
+      for (const { slot, pointer, bundleOf, firstBundle, bundleBytes } of groups) {
+        words[pointer / 4] = firstBundle + bundleOf[candidates[slot] ?? 0] * bundleBytes;
+      }
     };
     select([]);
     return { memory, select };

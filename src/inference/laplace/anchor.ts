@@ -2,7 +2,7 @@
 import { type Pattern, pivots, triangleOf } from "../../numerics/cholesky.js";
 import { substitute, type UnitTriangle } from "../../numerics/sparse.js";
 import { orthonormalise, sum } from "../../numerics/vector.js";
-import { type Approximation, logScale } from "./approximate.js";
+import { type Approximation, forPlausible, logScale } from "./approximate.js";
 import { CandidateProblem, type Gaussian, type LaplaceProblem } from "./conditional.js";
 import { type Sensitivity, sensitivityOf } from "./sensitivity.js";
 
@@ -20,7 +20,13 @@ export interface Anchor extends Approximation, Sensitivity {
 /** The squared error, summed over all whitened coordinates, that dropping small entries of L may cause. */
 const THINNING_BUDGET = 0.01;
 
-export function anchorAt(problem: LaplaceProblem, candidate: number, approximation: Approximation): Anchor {
+/** A hopeless candidate keeps its own evidence but borrows the best one's map. Sampling is exact with any map. */
+export function anchorsOf(problem: LaplaceProblem, approximations: readonly Approximation[]): Anchor[] {
+  const anchors = forPlausible(approximations, (candidate) => anchorAt(problem, candidate, approximations[candidate]));
+  return anchors.map((anchor, candidate) => ({ ...anchor, logEvidence: approximations[candidate].logEvidence }));
+}
+
+function anchorAt(problem: LaplaceProblem, candidate: number, approximation: Approximation): Anchor {
   const own = new CandidateProblem(problem, candidate);
   const gaussian = own.gaussianAt(approximation);
   const diagonal = pivots(own.hessian.pattern, gaussian.factor);

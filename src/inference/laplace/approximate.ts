@@ -1,8 +1,8 @@
-// Finds each candidate's hyperparameter mode, the shape of the posterior around it, and its approximate evidence.
+// Approximates each candidate's posterior around its hyperparameter mode, and from that its evidence.
 import { cholesky, inverseFromFactor } from "../../numerics/dense.js";
-import { type Maximum, maximise } from "../../numerics/maximise.js";
 import { addScaled, argmax } from "../../numerics/vector.js";
-import { CandidateProblem, type LaplaceProblem, type Marginal } from "./conditional.js";
+import { CandidateProblem, FINE, type LaplaceProblem } from "./conditional.js";
+import { type Mode, polish, roughModes } from "./modes.js";
 
 /**
  * Maps standard normals u to free hyperparameters: mode + Σ axes[j] (u[j] + skews[j] (√(1 + u[j]²) - 1)).
@@ -18,41 +18,53 @@ export interface Approximation extends Shape {
   readonly point: Float64Array;
   readonly latent: Float64Array;
   readonly logEvidence: number;
+  readonly hopeless: boolean;
 }
 
-/** The search ends when the next step promises less than this gain in log density. */
-const GAIN_TOLERANCE = 0.01;
-/** A candidate this far below the best in log density is never sampled, and so is not worth polishing. */
+/** A candidate this far below the best in log density is as good as never sampled, and is not worth polishing. */
 const HOPELESS = 30;
 /** A candidate this far below the best is so seldom sampled that it borrows the best one's shape. */
 const UNLIKELY = 10;
 /** The shape matches the log density this many standard deviations to each side of the mode. */
 const PROBE = 2;
+const PROBE_TOLERANCE = 0.1;
 const MOST_SKEW = 0.7;
 
 export function approximate(problem: LaplaceProblem, onCandidate?: (done: number) => void): Approximation[] {
-  const modes = findModes(problem, onCandidate);
+  const modes = roughModes(problem, { hopeless: HOPELESS, onCandidate });
   const best = argmax(modes.map(({ value }) => value));
-  const shapeOf = (candidate: number) => findShape(new CandidateProblem(problem, candidate), modes[candidate]);
-  const bestShape = shapeOf(best);
-  return modes.map(({ point, latent, value }, candidate) => {
-    const shape = candidate !== best && value > modes[best].value - UNLIKELY ? shapeOf(candidate) : bestShape;
-    return {
-      ...shape,
-      point,
-      latent,
-      logEvidence: value + logScale(shape) + (point.length / 2) * Math.log(2 * Math.PI),
-    };
+  const finish = ({ point, latent, value }: Mode, { axes, skews }: Shape): Approximation => ({
+    axes,
+    skews,
+    point,
+    latent,
+    logEvidence: value + logScale({ axes, skews }) + (point.length / 2) * Math.log(2 * Math.PI),
+    hopeless: value < modes[best].value - HOPELESS,
+  });
+  const refine = (candidate: number): Approximation => {
+    const own = new CandidateProblem(problem, candidate);
+    const mode = polish(own, modes[candidate]);
+    return finish(mode, findShape(own, mode));
+  };
+  const leader = refine(best);
+  return modes.map((mode, candidate) => {
+    if (candidate === best) return leader;
+    return mode.value > modes[best].value - UNLIKELY ? refine(candidate) : finish(mode, leader);
   });
 }
 
-/** The candidates' log posterior probabilities, up to a constant. */
-export function logMasses(approximations: readonly Approximation[], priorWeights: readonly number[]): number[] {
-  return approximations.map(({ logEvidence }, candidate) => logEvidence + Math.log(priorWeights[candidate]));
+/** Works something out for each candidate. Hopeless ones share the best one's, which saves most of the time and memory. */
+export function forPlausible<Result>(
+  approximations: readonly Approximation[],
+  make: (candidate: number) => Result,
+): Result[] {
+  const best = argmax(approximations.map(({ logEvidence }) => logEvidence));
+  const leader = make(best);
+  return approximations.map(({ hopeless }, candidate) => (hopeless || candidate === best ? leader : make(candidate)));
 }
 
 export function likeliest(approximations: readonly Approximation[], priorWeights: readonly number[]): number {
-  return argmax(logMasses(approximations, priorWeights));
+  return argmax(approximations.map(({ logEvidence }, candidate) => logEvidence + Math.log(priorWeights[candidate])));
 }
 
 /** The log determinant of a shape's axes. */
@@ -60,49 +72,10 @@ export function logScale({ axes }: Shape): number {
   return axes.reduce((total, axis, index) => total + Math.log(axis[index]), 0);
 }
 
-interface Mode extends Omit<Marginal, "gaussian">, Pick<Maximum<Marginal>, "covariance"> {
-  readonly latent: Float64Array;
-}
-
-function findModes(problem: LaplaceProblem, onCandidate?: (done: number) => void): Mode[] {
-  const { hyperparameters } = problem.model;
-  const origin = Float64Array.from(hyperparameters, ({ start }) => start);
-  const unit = Array.from(origin, (_, row) => origin.map((_, column) => (row === column ? 0.1 : 0)));
-  const modes: Mode[] = [];
-  let leader: Mode | undefined;
-  for (let candidate = 0; candidate < problem.selections.length; candidate++) {
-    const own = new CandidateProblem(problem, candidate);
-    const previous = modes.at(-1);
-    let first = own.fit(previous?.point ?? origin, previous?.latent);
-    if (!first.gaussian) first = own.fit(origin);
-    const floor = (leader?.value ?? -Infinity) - HOPELESS;
-    const { best, covariance } = maximise(
-      (point, near) => own.fit(point, near.gaussian?.mode.latent),
-      { best: first, covariance: previous?.covariance ?? unit },
-      // The promise is only as good as the curvature behind it, hence the margin.
-      (value, promised) => promised < GAIN_TOLERANCE || value + 5 * promised < floor,
-    );
-    if (!best.gaussian) {
-      throw new Error("The posterior mode could not be found. Check that the priors suit the scale of the data.");
-    }
-    const mode = {
-      point: best.point,
-      value: best.value,
-      gradient: best.gradient,
-      latent: best.gaussian.mode.latent,
-      covariance,
-    };
-    if (!leader || mode.value > leader.value) leader = mode;
-    modes.push(mode);
-    onCandidate?.(modes.length);
-  }
-  return modes;
-}
-
 function findShape(own: CandidateProblem, mode: Mode): Shape {
   const size = mode.point.length;
-  const fitAlong = (direction: Float64Array, distance: number) =>
-    own.fit(addScaled(mode.point.slice(), distance, direction), mode.latent);
+  const fitAlong = (direction: Float64Array, distance: number, tolerance = FINE) =>
+    own.fit(addScaled(mode.point.slice(), distance, direction), mode.latent, tolerance);
 
   const curvature = new Float64Array(size * size);
   for (let row = 0; row < size; row++) {
@@ -123,7 +96,7 @@ function findShape(own: CandidateProblem, mode: Mode): Shape {
   const axes = Array.from(skews, (_, column) => {
     const axis = skews.map((_, row) => root[row * size + column]);
     const [ahead, behind] = [1, -1].map((side) =>
-      reach((distance) => mode.value - fitAlong(axis, side * distance).value),
+      reach((distance) => mode.value - fitAlong(axis, side * distance, PROBE_TOLERANCE).value),
     );
     const bend = Math.sqrt(1 + PROBE ** 2) - 1;
     const skew = (((ahead - behind) / (ahead + behind)) * PROBE) / bend;

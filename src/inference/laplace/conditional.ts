@@ -8,8 +8,9 @@ import { addScaled, dot, orthonormalise, projectOut } from "../../numerics/vecto
 import { type Derivatives, deriveFrom, type LikelihoodTerms } from "./derivatives.js";
 import { type Hessian, HessianStructure } from "./hessian.js";
 
-/** Newton's method stops at this squared distance from the mode, in standard deviations. */
-const DECREMENT_TOLERANCE = 1e-4;
+/** Newton's method stops once taking its next step on trust would put about this error in the log density. */
+export const ROUGH = 0.5;
+export const FINE = 0.003;
 const MOST_NEWTON_STEPS = 60;
 const SHORTEST_STEP = 1e-6;
 
@@ -32,6 +33,8 @@ interface Factored {
 }
 
 export interface Gaussian extends Factored {
+  /** The mode, and the state at which the Hessian was taken, which is one short Newton step before it. */
+  readonly latent: Float64Array;
   readonly mode: State;
   readonly weights: Float64Array;
   /** The mode moved by the first-order effect of the likelihood's skewness. */
@@ -86,24 +89,22 @@ export class CandidateProblem {
   }
 
   /** Fits at the free hyperparameters `point`. A `start` must meet the constraints. */
-  fit(point: Float64Array, start?: Float64Array): Marginal {
-    const { weights, logNormaliser } = this.problem.derivatives.prior(this.problem.selections[this.candidate], point);
-    const { pattern } = this.hessian;
+  fit(point: Float64Array, start: Float64Array | undefined, tolerance: number): Marginal {
+    const { derivatives, structure, selections } = this.problem;
+    const { weights, logNormaliser } = derivatives.prior(selections[this.candidate], point);
     let state = this.stateAt(start ?? this.firstGuess(weights), weights);
     for (let iteration = 0; iteration < MOST_NEWTON_STEPS; iteration++) {
       const factored = this.factor(weights, state.curvature);
       if (!factored) break;
       const ascent = this.ascent(state, weights, state.score);
-      const whitened = projectOut(whiten(pattern, factored.factor, ascent.slice()), factored.basis);
-      const decrement = dot(whitened, whitened);
-      if (decrement < DECREMENT_TOLERANCE) {
-        const { value, ...rest } = this.integrate({ ...factored, mode: state, weights }, ascent);
-        const marginal = value + logNormaliser + decrement / 2;
-        if (!Number.isFinite(marginal)) break;
-        return { ...rest, point, value: marginal };
+      const step = this.solve(factored, ascent.slice());
+      const newton = { ascent, step, moves: multiply(structure.loading, step), skewness: derivatives.skewness() };
+      if (stepError(newton, state.curvature) < tolerance) {
+        const { value, ...rest } = this.integrate({ ...factored, mode: state, weights }, newton);
+        if (!Number.isFinite(value + logNormaliser)) break;
+        return { ...rest, point, value: value + logNormaliser };
       }
 
-      const step = colour(pattern, factored.factor, whitened);
       const from = state;
       for (let length = 1; length > SHORTEST_STEP && state === from; length /= 2) {
         const trial = this.stateAt(addScaled(from.latent.slice(), length, step), weights);
@@ -116,7 +117,7 @@ export class CandidateProblem {
 
   /** The approximation at a mode that was found before. */
   gaussianAt({ point, latent }: { point: Float64Array; latent: Float64Array }): Gaussian {
-    const { gaussian } = this.fit(point, latent);
+    const { gaussian } = this.fit(point, latent, FINE);
     if (!gaussian) throw new Error("The posterior mode was lost.");
     return gaussian;
   }
@@ -181,10 +182,8 @@ export class CandidateProblem {
   }
 
   /** Integrates over the latent vector about its mode. */
-  private integrate(
-    found: Factored & Pick<Gaussian, "mode" | "weights">,
-    ascent: Float64Array,
-  ): Omit<Marginal, "point"> {
+  private integrate(found: Factored & Pick<Gaussian, "mode" | "weights">, newton: NewtonStep): Omit<Marginal, "point"> {
+    const { ascent, step, moves, skewness: pull } = newton;
     const { model, structure, derivatives } = this.problem;
     const { pattern, matrices } = this.hessian;
     const { factor, basis, mode } = found;
@@ -210,30 +209,52 @@ export class CandidateProblem {
 
     // The determinant depends on the mode through the curvature. `shift` carries that into the gradient, and corrects
     // the value for the little that Newton's method left undone.
-    const pull = derivatives.skewness();
     for (let cell = 0; cell < pull.length; cell++) pull[cell] *= predictorVariances[cell] / 2;
     const shift = this.solve(found, multiplyTransposed(structure.loading, pull));
     const shifts = multiply(structure.loading, shift);
-    const remaining = this.solve(found, ascent.slice());
     mode.images.forEach((image, index) => {
-      forms[index] += 2 * (dot(image, partOf(shift, index)) + dot(image, partOf(remaining, index)));
+      const [ownShift, ownStep] = [partOf(shift, index), partOf(step, index)];
+      const change = multiply(matrices[index], ownStep);
+      forms[index] += 2 * (dot(image, ownShift) + dot(change, ownShift) + dot(image, ownStep)) + dot(change, ownStep);
     });
-    const scoreShifts = addScaled(multiply(structure.loading, remaining), 1, shifts);
+    addScaled(shifts, 1, moves);
+    const spreads = predictorVariances.slice();
+    for (let cell = 0; cell < spreads.length; cell++) spreads[cell] += moves[cell] * (2 * shifts[cell] - moves[cell]);
+    const latent = addScaled(step.slice(), 1, mode.latent);
 
     const logVolume =
       ((model.size - basis.length) * Math.log(2 * Math.PI) - logDeterminant(pattern, factor)) / 2 - found.logVolume;
     return {
-      value: model.logConstant + mode.objective + logVolume + dot(shift, ascent),
-      gradient: derivatives.slope({ shifts: scoreShifts, variances: predictorVariances, forms }),
+      value: model.logConstant + mode.objective + logVolume + dot(shift, ascent) + dot(step, ascent) / 2,
+      gradient: derivatives.slope({ shifts, variances: spreads, forms }),
       gaussian: {
         ...found,
-        mean: addScaled(shift, 1, mode.latent),
+        latent,
+        mean: addScaled(shift, 1, latent),
         variances,
         predictorMean: addScaled(shifts, 1, mode.predictor),
         predictorVariances,
       },
     };
   }
+}
+
+interface NewtonStep {
+  readonly ascent: Float64Array;
+  readonly step: Float64Array;
+  /** The step's change in the predictor, and the likelihood's third derivative where it starts. */
+  readonly moves: Float64Array;
+  readonly skewness: Float64Array;
+}
+
+/** Roughly what the third derivative adds along a step: to the log density, and to half the log determinant. */
+function stepError({ moves, skewness }: NewtonStep, curvature: Float64Array): number {
+  let error = 0;
+  for (let cell = 0; cell < moves.length; cell++) {
+    const bend = Math.abs(skewness[cell]);
+    if (bend > 0) error += bend * moves[cell] ** 2 * (Math.abs(moves[cell]) / 6 + 1 / (4 * (curvature[cell] + 1)));
+  }
+  return error;
 }
 
 function subtractSquares(target: Float64Array, values: Float64Array): void {

@@ -1,5 +1,5 @@
 // The derivatives that the Laplace approximation needs, all differentiated from the model's own graph.
-import { interpret } from "../../backends/reference/interpreter.js";
+import { compileWasm } from "../../backends/wasm/compile.js";
 import type { FreeValues } from "../../models/hyperparameter.js";
 import type { LatentModel } from "../../models/model.js";
 import { gradient } from "../../tensor/gradient.js";
@@ -58,7 +58,7 @@ export function deriveFrom(model: LatentModel): Derivatives {
     inputs.forms.dot(concat(weights.slice(0, -1))).times(-0.5),
   ]);
 
-  const machine = interpret({
+  const machine = compileWasm({
     prior: makeProgram({ weights: concat(weights), logNormaliser }),
     likelihood: makeProgram({ logDensity, score, curvature: second.negate() }),
     skewness: makeProgram({ third }),

@@ -5,24 +5,20 @@
 import { LatentModel } from "../../models/model.js";
 import type { Likelihood } from "../../models/term.js";
 import { identity, multiply, type SparseMatrix, sideBySide } from "../../numerics/sparse.js";
+import { argmax } from "../../numerics/vector.js";
 import { data, datum } from "../../tensor/tensor.js";
-import { type Approximation, approximate, likeliest } from "../laplace/approximate.js";
 import { eachCandidate, LaplaceProblem } from "../laplace/conditional.js";
-
-export interface PeriodFit {
-  readonly problem: LaplaceProblem;
-  readonly approximations: readonly Approximation[];
-}
+import { type Mode, roughModes } from "../laplace/modes.js";
 
 export interface PeriodwiseFit {
   /** The whole model with each period's likeliest candidate, and its fit. */
   readonly joint: LaplaceProblem;
-  readonly best: Approximation;
+  readonly best: Mode;
   /** Maps the global effects, which end the latent vector, to the cells. */
   readonly globalLoading: SparseMatrix;
   readonly globalMode: Float64Array;
   /** Each given `globalMode`. */
-  readonly periods: readonly PeriodFit[];
+  readonly periods: readonly LaplaceProblem[];
 }
 
 /** The global effects hardly move once the candidates are about right, and they need only be roughly placed. */
@@ -30,9 +26,9 @@ const ROUNDS = 2;
 
 export function fitPeriodwise(model: LatentModel, priorWeights: readonly (readonly number[])[]): PeriodwiseFit {
   const globalLoading = sideBySide(model.terms.slice(priorWeights.length).map(({ loading }) => loading));
-  const fitJoint = (selection: readonly number[]) => {
+  const fitJoint = (selection: readonly number[], start?: Mode) => {
     const joint = new LaplaceProblem(model, [selection]);
-    return { joint, best: approximate(joint)[0] };
+    return { joint, best: roughModes(joint, { hopeless: 0, start })[0] };
   };
 
   let selection = priorWeights.map(() => 0);
@@ -40,17 +36,20 @@ export function fitPeriodwise(model: LatentModel, priorWeights: readonly (readon
   for (let round = 1; ; round++) {
     const globalMode = best.latent.slice(-globalLoading.columns);
     const shift = multiply(globalLoading, globalMode);
-    const periods = priorWeights.map((weights, period) => {
-      const problem = new LaplaceProblem(
-        periodModel(model, period, shift, best.point),
-        eachCandidate(weights.length, period),
-      );
-      return { problem, approximations: approximate(problem) };
-    });
+    const periods = priorWeights.map(
+      (weights, period) =>
+        new LaplaceProblem(periodModel(model, period, shift, best.point), eachCandidate(weights.length, period)),
+    );
     const previous = selection;
-    selection = periods.map(({ approximations }, period) => likeliest(approximations, priorWeights[period]));
+    selection = periods.map((problem, period) =>
+      argmax(
+        roughModes(problem, { hopeless: 0 }).map(
+          ({ value }, candidate) => value + Math.log(priorWeights[period][candidate]),
+        ),
+      ),
+    );
     const settled = selection.every((candidate, period) => candidate === previous[period]);
-    if (!settled) ({ joint, best } = fitJoint(selection));
+    if (!settled) ({ joint, best } = fitJoint(selection, best));
     // Without covariates the global effects are the periods' levels, which no candidate changes.
     const onlyLevels = globalLoading.columns <= priorWeights.length + 1;
     if (settled || onlyLevels || round === ROUNDS) return { joint, best, globalLoading, globalMode, periods };

@@ -6,8 +6,8 @@ import type { LatentModel } from "../../models/model.js";
 import { applyMatrix } from "../../tensor/linear.js";
 import type { Source } from "../../tensor/operations.js";
 import { concat, data, datum, type Tensor, total, variable } from "../../tensor/tensor.js";
-import { type Anchor, anchorAt } from "../laplace/anchor.js";
-import { approximate } from "../laplace/approximate.js";
+import { type Anchor, anchorsOf } from "../laplace/anchor.js";
+import { approximate, forPlausible } from "../laplace/approximate.js";
 import { LaplaceProblem } from "../laplace/conditional.js";
 import { transport } from "../transport.js";
 import { assemblePosterior, type Posterior } from "../weights.js";
@@ -16,15 +16,19 @@ import { fitPeriodwise } from "./fit.js";
 
 export function periodwisePosterior(model: LatentModel, priorWeights: readonly (readonly number[])[]): Posterior {
   const fit = fitPeriodwise(model, priorWeights);
-  const periods = fit.periods.map(({ problem, approximations }, period) => {
+  const periods = fit.periods.map((problem, period) => {
     const { start, loading } = model.terms[period];
     const reach = reachOf(fit.globalLoading, period * loading.columns, loading.columns);
-    const couplings = approximations.map((found, candidate) => couplingOf(problem, candidate, found, reach));
-    const anchors = approximations.map((found, candidate) => anchorAt(problem, candidate, found));
+    const approximations = approximate(problem);
+    const couplings = forPlausible(approximations, (candidate) =>
+      couplingOf(problem, candidate, approximations[candidate], reach),
+    );
+    const anchors = anchorsOf(problem, approximations);
     return { ...reach, ...couplings[fit.joint.selections[0][period]], start, problem, couplings, anchors };
   });
   const global = new LaplaceProblem(globalModel(model, fit, periods));
-  const globalAnchor = anchorAt(global, 0, approximate(global)[0]);
+  const [globalAnchor] = anchorsOf(global, approximate(global));
+  const [best] = approximate(fit.joint);
 
   const position = variable("position", model.size + model.hyperparameters.length);
   const scalarOf = (entry: Hyperparameter) => position.at(model.size + model.hyperparameters.indexOf(entry));
@@ -51,8 +55,8 @@ export function periodwisePosterior(model: LatentModel, priorWeights: readonly (
   });
   for (const entry of model.likelihood.hyperparameters) {
     const index = model.hyperparameters.indexOf(entry);
-    const spread = datum(Math.hypot(...fit.best.axes.map((axis) => axis[index])));
-    freeValues.set(entry, scalarOf(entry).times(spread).plus(datum(fit.best.point[index])));
+    const spread = datum(Math.hypot(...best.axes.map((axis) => axis[index])));
+    freeValues.set(entry, scalarOf(entry).times(spread).plus(datum(best.point[index])));
     logJacobians.push(spread.log());
   }
 
@@ -69,6 +73,6 @@ export function periodwisePosterior(model: LatentModel, priorWeights: readonly (
     position,
     slowCount: model.hyperparameters.length,
     choices: periods.map(({ anchors }, period) => ({ anchors, priorWeights: priorWeights[period] })),
-    bestEvidence: fit.best.logEvidence,
+    bestEvidence: best.logEvidence,
   });
 }

@@ -42,7 +42,9 @@ export async function warmUp(sampler: Sampler, posterior: Posterior, settings: W
       });
       const tallies = poolByRung(blocks);
       const gain = 1 / (1 + updates++ / 3);
-      ladder = ladder.map((tuning, rung) => retune(tuning, tallies[rung], iterations * chains.length, gain));
+      // The first block says more about the scattered starts than about the posterior.
+      if (done > 0)
+        ladder = ladder.map((tuning, rung) => retune(tuning, tallies[rung], iterations * chains.length, gain));
       chains = blocks.map(({ chain }) => withTuning(chain, ladder));
       pooled.push({ tallies });
       done += iterations;

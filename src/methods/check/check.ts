@@ -1,5 +1,6 @@
 // The held-out check. Candidates made from the data and then weighed by the same data find structure in pure noise, so
 // both stages are run on part of each count, and must predict the rest better than a smooth model does.
+import type { Mode } from "../../inference/laplace/modes.js";
 import { type Dataset, periodCount } from "../../models/dataset.js";
 import { PRESETS, type PresetName } from "../../models/presets.js";
 import { likelihoodOf } from "../../models/regression.js";
@@ -22,6 +23,7 @@ type Score = Omit<Check, "supported"> & { readonly smoothModel: PresetName };
 
 export function heldOutCheck(job: Job, method: TwoStageMethod, rivals: readonly PresetName[], splits: number): Score {
   const { priors } = job;
+  const lastModes = new Map<PresetName, Mode>();
   // For each split and rival: the rival's score, and the method's gain over it.
   const scores = Array.from({ length: splits }, (_, split) => {
     job.onProgress({ stage: "Checking", done: split, total: splits });
@@ -31,7 +33,9 @@ export function heldOutCheck(job: Job, method: TwoStageMethod, rivals: readonly 
     const logWeights = components.map(({ weight }) => Math.log(weight / sum(components.map((other) => other.weight))));
     const own = components.map(({ gaussian }) => gaussian && predict(likelihood, gaussian));
     return rivals.map((name) => {
-      const smooth = predict(likelihood, fitAlone(PRESETS[name].build(fitted, "estimate", priors)));
+      const { mode, gaussian } = fitAlone(PRESETS[name].build(fitted, "estimate", priors), lastModes.get(name));
+      lastModes.set(name, mode);
+      const smooth = predict(likelihood, gaussian);
       // A candidate that cuts nothing claims that the map is smooth, so it neither gains nor loses.
       const gains = smooth.map(
         (density, cell) =>

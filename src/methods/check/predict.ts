@@ -1,6 +1,7 @@
 // Predicts held-out counts from Laplace fits.
-import { approximate, logMasses } from "../../inference/laplace/approximate.js";
+
 import { CandidateProblem, eachCandidate, type Gaussian, LaplaceProblem } from "../../inference/laplace/conditional.js";
+import { type Mode, roughModes } from "../../inference/laplace/modes.js";
 import { fitPeriodwise } from "../../inference/periodwise/fit.js";
 import type { Dataset } from "../../models/dataset.js";
 import type { LatentModel } from "../../models/model.js";
@@ -23,8 +24,8 @@ const NODE_WEIGHTS = [
   0.0307571239675865,
   5.482688559722e-4,
 ];
-/** Candidates less probable than this are left out of a prediction. */
-const NEGLIGIBLE = 1e-3;
+/** Candidates less probable than this share of the best are left out of a prediction. */
+const NEGLIGIBLE = 0.01;
 
 /** A Laplace fit, and its share of a posterior. Without a fit it stands for a candidate that cuts no edge. */
 export interface Component {
@@ -32,9 +33,11 @@ export interface Component {
   readonly gaussian?: Gaussian;
 }
 
-export function fitAlone(model: LatentModel): Gaussian {
+/** Fits a model that has one candidate. `start` is the mode of a similar one. */
+export function fitAlone(model: LatentModel, start?: Mode): { mode: Mode; gaussian: Gaussian } {
   const problem = new LaplaceProblem(model);
-  return new CandidateProblem(problem, 0).gaussianAt(approximate(problem)[0]);
+  const [mode] = roughModes(problem, { hopeless: 0, start });
+  return { mode, gaussian: new CandidateProblem(problem, 0).gaussianAt(mode) };
 }
 
 /** Stage 2 by Laplace fits alone. */
@@ -43,7 +46,7 @@ export function fitCandidates(method: TwoStageMethod, dataset: Dataset, sets: re
   const cuts = (distinct: number, slot = 0) => edgesCut(sets[slot].distinct(distinct)) > 0;
   if (method.rule) {
     const models = set.masks.map((mask) => method.model(dataset, [[mask]]));
-    const gaussians = models.map(fitAlone);
+    const gaussians = models.map((model) => fitAlone(model).gaussian);
     const fits = set.distinctOf.map((distinct) => laplaceCriteria(models[distinct].likelihood, gaussians[distinct]));
     const chosen = set.distinctOf[method.rule(fits)];
     return [{ weight: 1, gaussian: cuts(chosen) ? gaussians[chosen] : undefined }];
@@ -62,12 +65,13 @@ export function fitCandidates(method: TwoStageMethod, dataset: Dataset, sets: re
     return [{ weight: 1, gaussian: found ? new CandidateProblem(joint, 0).gaussianAt(best) : undefined }];
   }
   const problem = new LaplaceProblem(model, eachCandidate(set.weights.length));
-  const approximations = approximate(problem);
-  return [...softmax(logMasses(approximations, set.weights))].flatMap((weight, distinct) => {
-    if (weight < NEGLIGIBLE / set.weights.length) return [];
-    const gaussian = cuts(distinct)
-      ? new CandidateProblem(problem, distinct).gaussianAt(approximations[distinct])
-      : undefined;
+  const modes = roughModes(problem, { hopeless: -Math.log(NEGLIGIBLE) });
+  // The posteriors of the plausible candidates are about equally wide, so their peaks stand for their evidences.
+  const weights = softmax(modes.map(({ value }, distinct) => value + Math.log(set.weights[distinct])));
+  const least = NEGLIGIBLE * Math.max(...weights);
+  return [...weights].flatMap((weight, distinct) => {
+    if (weight < least) return [];
+    const gaussian = cuts(distinct) ? new CandidateProblem(problem, distinct).gaussianAt(modes[distinct]) : undefined;
     return [{ weight, gaussian }];
   });
 }
