@@ -5,10 +5,12 @@ import yargs from "yargs";
 import { DeviceError } from "../backends/sampler.js";
 import { InputError } from "../errors.js";
 import { suggestNames } from "../input/wording.js";
+import { StorageError } from "../output/atomic.js";
 import { EXIT } from "./analysis.js";
 import { boundariesCommand } from "./boundaries.js";
 import { clustersCommand } from "./clusters.js";
 import { fitCommand } from "./fit.js";
+import { Interrupted } from "./signals.js";
 
 const COMMANDS = [fitCommand, clustersCommand, boundariesCommand];
 
@@ -37,7 +39,13 @@ try {
     .parseAsync();
 } catch (error) {
   const explained =
-    error instanceof InputError || error instanceof DeviceError || (error instanceof Error && "syscall" in error);
-  console.error(explained ? `Error: ${error.message}` : error);
-  process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.failed;
+    error instanceof Error &&
+    ("syscall" in error || [InputError, DeviceError, StorageError].some((kind) => error instanceof kind));
+  if (error instanceof Interrupted) {
+    console.error(error.message);
+    process.exitCode = error.exitStatus;
+  } else {
+    console.error(explained ? `Error: ${error.message}` : error);
+    process.exitCode = error instanceof InputError ? EXIT.badInput : EXIT.failed;
+  }
 }
