@@ -1,0 +1,114 @@
+// Fits a map to the screen: projects it, thins its outlines to what can be seen, and writes them as SVG paths.
+import simplify from "simplify-js";
+import { InputError } from "../../errors.js";
+import { type AreaMap, mapIds, mapOutlines } from "../../input/map.js";
+import type { Outline } from "../../spatial/contiguity.js";
+import { borderFinder, type Line, type Point } from "./borders.js";
+import { extentOf } from "./markup.js";
+
+/** The longer side, in whole units. A unit is a quarter of a pixel in the largest figure. */
+const SIZE = 4000;
+const MARGIN = 16;
+/** How far, in units, a thinned line may stray. Neighbours' outlines can part by this much, which their strokes cover. */
+const TOLERANCE = 1;
+/** Borders this close, in units, coincide. */
+const COINCIDENT = 0.02;
+
+/** One map's geometry. A page stores it once, however many figures use it. */
+export interface Atlas {
+  readonly ids: readonly string[];
+  readonly width: number;
+  readonly height: number;
+  /** Each area's rings, to be filled by the even-odd rule. Empty where the map has no polygon for it. */
+  readonly paths: readonly string[];
+  /** The lines along which each pair of areas meet, as one path. A pair that shares no line gets a dot. */
+  borders(pairs: readonly (readonly [string, string])[]): string;
+}
+
+/** With a graph of its own, an analysis accepts features that are not polygons. They are left undrawn. */
+function outlinesOf(map: AreaMap, mapId: string, ids: readonly string[]): Outline[] {
+  const features = new Map(mapIds(map, mapId).ids.map((id, position) => [id, map.features[position]]));
+  return ids.map((id) => {
+    const feature = features.get(id);
+    try {
+      return feature ? mapOutlines({ ...map, features: [feature] }, [id])[0] : [];
+    } catch (error) {
+      if (error instanceof InputError) return [];
+      throw error;
+    }
+  });
+}
+
+/** Degrees are drawn true to scale at the middle latitude. Whole numbers alone are taken for a grid, not for degrees. */
+function projection(points: readonly (readonly number[])[]) {
+  const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];
+  const [[west, east], [south, north]] = [extentOf(xs), extentOf(ys)];
+  const inRange = west >= -180.001 && east <= 360 && south >= -90.001 && north <= 90.001;
+  const degrees = inRange && !(xs.every(Number.isInteger) && ys.every(Number.isInteger));
+  const eastward = (x: number) => (x < 0 ? x + 360 : x);
+  const around = degrees && east - west > 180 ? extentOf(xs.map(eastward)) : undefined;
+  const crossesDateLine = around !== undefined && around[1] - around[0] < 180;
+  const [left, right] = crossesDateLine ? around : [west, east];
+  const squeeze = degrees ? Math.cos(((south + north) * Math.PI) / 360) : 1;
+  const scale = (SIZE - 2 * MARGIN) / (Math.max((right - left) * squeeze, north - south) || 1);
+  return {
+    scale,
+    width: Math.round((right - left) * squeeze * scale) + 2 * MARGIN,
+    height: Math.round((north - south) * scale) + 2 * MARGIN,
+    project: ([x, y]: readonly number[]): Point => ({
+      x: MARGIN + ((crossesDateLine ? eastward(x) : x) - left) * squeeze * scale,
+      y: MARGIN + (north - y) * scale,
+    }),
+  };
+}
+
+/** A move to the start, and then relative steps, which are the shortest to write. */
+function trace(line: Line): { start: string; steps: string[] } {
+  const points = simplify(line, TOLERANCE);
+  let [x, y] = [Math.round(points[0].x), Math.round(points[0].y)];
+  const start = `M${x} ${y}`;
+  const steps: string[] = [];
+  for (const point of points) {
+    const [across, down] = [Math.round(point.x) - x, Math.round(point.y) - y];
+    if (across !== 0 || down !== 0) steps.push(`${across} ${down}`);
+    x += across;
+    y += down;
+  }
+  return { start, steps };
+}
+
+const joined = (start: string, steps: readonly string[]) =>
+  `${start}l${steps.join(" ").replaceAll(" -", "-") || "0 0"}`;
+
+function areaPath(rings: readonly Line[]): string {
+  const traced = rings.map(trace);
+  const visible = traced.filter(({ steps }) => steps.length >= 3);
+  // An area too small to see keeps a speck, so that it can still be reached.
+  if (visible.length === 0) return traced.length > 0 ? `${traced[0].start}l2 0 0 2-2 0z` : "";
+  return visible.map(({ start, steps }) => `${joined(start, steps.slice(0, -1))}z`).join("");
+}
+
+/** The areas with these ids, in that order. `snap` is the widest gap between neighbours, in the map's units. */
+export function atlasOf(map: AreaMap, mapId: string, ids: readonly string[], snap = 0): Atlas {
+  const outlines = outlinesOf(map, mapId, ids);
+  const { scale, width, height, project } = projection(outlines.flat(2));
+  const areas = outlines.map((rings) =>
+    rings.filter(({ length }) => length > 0).map((ring) => [...ring, ring[0]].map(project)),
+  );
+  return {
+    ids,
+    width,
+    height,
+    paths: areas.map(areaPath),
+    borders(pairs) {
+      const positions = new Map(ids.map((id, position) => [id, position]));
+      const between = borderFinder(Math.max(COINCIDENT, snap * scale));
+      const ringsOf = (id: string) => areas[positions.get(id) ?? -1] ?? [];
+      const lines = pairs.flatMap(([from, to]) => between(ringsOf(from), ringsOf(to)));
+      return lines
+        .map(trace)
+        .map(({ start, steps }) => joined(start, steps))
+        .join("");
+    },
+  };
+}

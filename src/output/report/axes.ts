@@ -1,0 +1,82 @@
+// A chart's scales, with their ticks, grid lines and titles.
+// Observable Plot with linkedom took 0.9 s of CPU for a small report (0.36 s to load), which is longer than a small fit
+// takes. So figures are written as text, with d3's scales and colours alone (0.05 s to load).
+import { scaleLinear, scaleLog } from "d3-scale";
+import { CHARACTER_WIDTH, clipped, extentOf, label, MUTED, numberText, tag } from "./markup.js";
+
+export interface Axis {
+  readonly label?: string;
+  /** By default, wide enough for every mark. */
+  readonly domain?: readonly [number, number];
+  readonly log?: boolean;
+  /** Names for the positions 0, 1 and so on. They run down a vertical axis. */
+  readonly categories?: readonly string[];
+}
+
+export interface Frame {
+  readonly x: (value: number) => number;
+  readonly y: (value: number) => number;
+  readonly left: number;
+  readonly right: number;
+  readonly top: number;
+  readonly bottom: number;
+  readonly axes: string;
+}
+
+const LONGEST_NAME = 34;
+
+function scaleOf({ domain, log, categories }: Axis, values: readonly ArrayLike<number>[], count: number) {
+  if (categories) {
+    const ticks = categories.map((name, value) => ({ value, text: clipped(name, LONGEST_NAME) }));
+    return { scale: scaleLinear().domain([-0.5, categories.length - 0.5]), ticks };
+  }
+  const usable = log ? values.map((list) => Array.from(list).filter((value) => value > 0)) : values;
+  let [low, high] = domain ?? extentOf(...usable);
+  if (log && low <= 0) low = high / 10;
+  if (low === high) [low, high] = log ? [low / 2, high * 2] : [low - 1, high + 1];
+  const scale = (log ? scaleLog() : scaleLinear()).domain([low, high]);
+  if (!domain) scale.domain([scale.invert(-0.04), scale.invert(1.04)]);
+  // Over a short range a logarithmic axis has too few round numbers of its own, and over a long one too many.
+  const leading = (value: number) => Number(value.toExponential()[0]);
+  const round = (value: number) => (high / low > 300 ? [1] : [1, 2, 5]).includes(leading(value));
+  const chosen =
+    log && high / low > 5 ? scale.ticks().filter(round) : scaleLinear().domain(scale.domain()).ticks(count);
+  return { scale, ticks: chosen.map((value) => ({ value, text: numberText(value, 12) })) };
+}
+
+const longest = (ticks: readonly { text: string }[]) =>
+  ticks.reduce((most, { text }) => Math.max(most, text.length), 0) * CHARACTER_WIDTH;
+
+export function frameOf(
+  axes: { readonly x: Axis; readonly y: Axis },
+  values: { readonly x: readonly ArrayLike<number>[]; readonly y: readonly ArrayLike<number>[] },
+  width: number,
+  height: number,
+): Frame {
+  const across = scaleOf(axes.x, values.x, width / 90);
+  const up = scaleOf(axes.y, values.y, Math.max(3, height / 55));
+  const left = Math.ceil(Math.max(longest(up.ticks), 24)) + (axes.y.label ? 28 : 10);
+  const [right, top, bottom] = [width - 16, 8, height - (axes.x.label ? 42 : 24)];
+  const x = across.scale.range([left, right]);
+  const y = up.scale.range(axes.y.categories ? [top, bottom] : [bottom, top]);
+  const thinned = <Tick>(ticks: Tick[], needed: number, room: number) =>
+    ticks.filter((_, index) => index % Math.ceil((ticks.length * needed) / room) === 0);
+  const rule = (d: string, stroke: string) => tag("path", { d, stroke, fill: "none" });
+  const parts = [
+    ...thinned(across.ticks, longest(across.ticks) + 10, right - left).flatMap(({ value, text }) => [
+      axes.y.categories ? rule(`M${x(value).toFixed(1)} ${top}V${bottom}`, "#e4e7eb") : "",
+      rule(`M${x(value).toFixed(1)} ${bottom}v4`, MUTED),
+      label(text, Math.min(x(value), width - longest([{ text }]) / 2), bottom + 17, "middle"),
+    ]),
+    ...thinned(up.ticks, 13, bottom - top).flatMap(({ value, text }) => [
+      axes.y.categories ? "" : rule(`M${left} ${y(value).toFixed(1)}H${right}`, "#e4e7eb"),
+      label(text, left - 7, y(value) + 4, "end"),
+    ]),
+    rule(`M${left} ${bottom}H${right}`, MUTED),
+    axes.x.label ? label(axes.x.label, (left + right) / 2, height - 5, "middle", { fill: MUTED }) : "",
+    axes.y.label
+      ? label(axes.y.label, -(top + bottom) / 2, 11, "middle", { fill: MUTED, transform: "rotate(-90)" })
+      : "",
+  ];
+  return { x, y, left, right, top, bottom, axes: parts.join("") };
+}

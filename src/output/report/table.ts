@@ -1,0 +1,36 @@
+// A table of text and numbers.
+import { escaped, figureHtml, numberText, type Titled, tag } from "./markup.js";
+import type { Block } from "./page.js";
+
+export interface Table extends Omit<Titled, "name"> {
+  readonly columns: readonly string[];
+  /** Numbers get three significant digits. Give them as text for any other form. */
+  readonly rows: readonly (readonly (string | number | null)[])[];
+}
+
+/** A longer table starts folded away. */
+const MOST_OPEN_ROWS = 30;
+
+export function table({ columns, rows, ...titled }: Table): Block {
+  const texts = rows.map((row) => row.map((cell) => (typeof cell === "number" ? numberText(cell) : (cell ?? "–"))));
+  const kinds = columns.map((_, column) =>
+    column > 0 && texts.every((row) => /^([-−<>]?\d|–?$)/.test(row[column])) ? "number" : undefined,
+  );
+  const line = (name: string, row: readonly string[]) =>
+    tag(
+      "tr",
+      {},
+      row.map((text, column) => tag(name, { class: kinds[column] }, escaped(text))),
+    );
+  const grid = tag("table", {}, [
+    tag("thead", {}, line("th", columns)),
+    tag(
+      "tbody",
+      {},
+      texts.map((row) => line("td", row)),
+    ),
+  ]);
+  const body = tag("div", { class: "scroll" }, grid);
+  const folded = () => tag("details", {}, tag("summary", {}, `Show ${rows.length} rows`) + body);
+  return { html: () => figureHtml(titled, rows.length > MOST_OPEN_ROWS ? folded() : body) };
+}
