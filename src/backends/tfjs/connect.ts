@@ -1,7 +1,9 @@
 // Loads tfjs on demand and connects it to CUDA, WebGPU or the CPU.
+import { createRequire } from "node:module";
 import { InputError } from "../../errors.js";
 import { DeviceError } from "../sampler.js";
-import { loadGpu } from "../webgpu/adapter.js";
+import { ADAPTER_OPTIONS, factsOf, loadGpu, NO_ADAPTER } from "../webgpu/adapter.js";
+import { surveyAdapter } from "../webgpu/survey.js";
 import { type Connection, type EngineName, firstLine, HABITS, type Tf } from "./engine.js";
 
 const CUDA_PACKAGE = "@tensorflow/tfjs-node-gpu";
@@ -10,13 +12,13 @@ const CORE_PACKAGE = "@tensorflow/tfjs-core";
 /** A package that is absent, as opposed to one that is there and broken. */
 export class NotInstalled extends InputError {}
 
-async function load<Module>(name: string, importing: Promise<Module>): Promise<Module> {
+async function load<Module>(name: string, importing: () => Module | Promise<Module>): Promise<Module> {
   try {
-    return await importing;
+    return await importing();
   } catch (error) {
     const others = name === CUDA_PACKAGE || name === CORE_PACKAGE ? "" : ` ${CORE_PACKAGE}`;
     const advice = `Install it with \`npm install ${name}${others}\`, or use --backend wasm.`;
-    if ((error as NodeJS.ErrnoException).code === "ERR_MODULE_NOT_FOUND") {
+    if (/^Cannot find (module|package) '(.+?)'/.exec(firstLine(error))?.[2] === name) {
       throw new NotInstalled(`The optional package ${name} is not installed. ${advice}`);
     }
     throw new InputError(`The optional package ${name} did not load (${firstLine(error)}). ${advice}`);
@@ -24,7 +26,7 @@ async function load<Module>(name: string, importing: Promise<Module>): Promise<M
 }
 
 async function loadCore(): Promise<Tf> {
-  const tf = await load(CORE_PACKAGE, import("@tensorflow/tfjs-core"));
+  const tf = await load(CORE_PACKAGE, () => import("@tensorflow/tfjs-core"));
   // Otherwise the CPU engine prints an advertisement.
   tf.enableProdMode();
   return tf;
@@ -35,8 +37,10 @@ async function connectCuda(): Promise<Connection> {
   process.env.NVIDIA_TF32_OVERRIDE ??= "0";
   process.env.TF_FORCE_GPU_ALLOW_GROWTH ??= "true";
   process.env.TF_CPP_MIN_LOG_LEVEL ??= "2";
-  const { default: tf } = await load<{ default: Tf }>(CUDA_PACKAGE, import(CUDA_PACKAGE));
-  const accelerated = Reflect.get(tf.findBackend("tensorflow"), "isUsingGpuDevice") === true;
+  const tf = await load<Tf>(CUDA_PACKAGE, () => createRequire(import.meta.url)(CUDA_PACKAGE));
+  const binding = tf.findBackend("tensorflow");
+  if (!binding) throw new DeviceError(`${CUDA_PACKAGE} could not start TensorFlow. Use --backend wasm.`);
+  const accelerated = Reflect.get(binding, "isUsingGpuDevice") === true;
   return {
     tf,
     backend: "tensorflow",
@@ -64,16 +68,24 @@ function withNavigator<Result>(gpu: GPU, work: () => Result): Result {
 }
 
 async function connectWebGpu(forced: boolean): Promise<Connection> {
-  const gpu = await loadGpu();
-  const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
-  if (!adapter) throw new InputError("WebGPU found no adapter. Install your GPU's driver, or use --backend wasm.");
-  const { info, limits } = adapter;
-  const name = info.device || info.description || info.vendor;
-  if (info.isFallbackAdapter && !forced) {
-    throw new InputError(`The only adapter, ${name}, is software. Set AREALIS_TFJS_ENGINE=webgpu to use it anyway.`);
+  if (!forced) {
+    const survey = await surveyAdapter();
+    if ("problem" in survey) throw new InputError(survey.problem);
+    if (survey.adapter.software) {
+      const advice = "Set AREALIS_TFJS_ENGINE=webgpu to use it anyway.";
+      throw new InputError(`The only adapter, ${survey.adapter.name}, is software. ${advice}`);
+    }
   }
+  const gpu = await loadGpu();
+  const adapter = await gpu.requestAdapter(ADAPTER_OPTIONS);
+  if (!adapter) throw new InputError(NO_ADAPTER);
+  const { info, limits } = adapter;
+  const { name, software } = factsOf(info);
   const tf = await loadCore();
-  const { WebGPUBackend } = await load("@tensorflow/tfjs-backend-webgpu", import("@tensorflow/tfjs-backend-webgpu"));
+  const { WebGPUBackend } = await load(
+    "@tensorflow/tfjs-backend-webgpu",
+    () => import("@tensorflow/tfjs-backend-webgpu"),
+  );
   const { maxBufferSize, maxStorageBufferBindingSize } = limits;
   const device = await adapter
     .requestDevice({ requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } })
@@ -96,7 +108,7 @@ async function connectWebGpu(forced: boolean): Promise<Connection> {
     backend: "webgpu",
     description: `the WebGPU engine on ${name}`,
     habits: HABITS.webgpu,
-    accelerated: !info.isFallbackAdapter,
+    accelerated: !software,
     // Outside an error scope, a failed kernel only prints, and leaves garbage.
     watch() {
       for (const filter of filters) device.pushErrorScope(filter);
@@ -114,7 +126,7 @@ async function connectWebGpu(forced: boolean): Promise<Connection> {
 
 async function connectCpu(): Promise<Connection> {
   const tf = await loadCore();
-  await load("@tensorflow/tfjs-backend-cpu", import("@tensorflow/tfjs-backend-cpu"));
+  await load("@tensorflow/tfjs-backend-cpu", () => import("@tensorflow/tfjs-backend-cpu"));
   await tf.setBackend("cpu");
   return {
     tf,

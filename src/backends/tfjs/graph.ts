@@ -1,5 +1,6 @@
 // Runs the programs of targets that have the same form as tfjs operations, one an instruction, over a batch of lanes.
-import { type Operation, SCALAR, type Source, sizeOf } from "../../tensor/operations.js";
+import type { SparseMatrix, UnitTriangle } from "../../numerics/sparse.js";
+import { mapSource, type Operation, SCALAR, type Source, sizeOf, variantOf } from "../../tensor/operations.js";
 import type { Instruction, Program } from "../../tensor/program.js";
 import type { Target, TargetProgram } from "../sampler.js";
 import { binary, join, rowsOf, sumRows, take, unary } from "./arithmetic.js";
@@ -31,15 +32,14 @@ export function formOf({ programs, slowCount, proposals }: Target): string {
   });
 }
 
-/** Lists the variants of the same source in every target. */
+/** Lists the distinct variants that the same source has in all the targets. */
 function stack<Value>(sources: readonly Source<Value>[]): [Chooser, Value[]] {
-  const variants: Value[] = [];
-  const firsts = sources.map((source) => variants.push(...source.variants) - source.variants.length);
-  const { slot } = sources[0];
+  const variants = [...new Set(sources.flatMap((source) => source.variants))];
+  const placeOf = new Map(variants.map((variant, place) => [variant, place]));
+  const places = sources.map((source) => mapSource(source, (variant) => placeOf.get(variant) ?? 0));
   const chooser: Chooser = {
-    slots: sources.some((source) => source.variants.length > 1) ? [slot] : [],
-    variant: (target, candidates) =>
-      firsts[target] + (sources[target].variants.length > 1 ? (candidates[slot] ?? 0) : 0),
+    slots: places.some((own) => new Set(own.variants).size > 1) ? [sources[0].slot] : [],
+    variant: (target, candidates) => variantOf(places[target], candidates),
   };
   return [chooser, variants];
 }
@@ -137,23 +137,19 @@ export class Graph {
     if (uses[use]) return uses[use];
 
     const { store } = this;
-    const sourcesLike = <Value>(_: Source<Value>) => stack(operations.map(({ source }) => source as Source<Value>));
+    const [chooser, variants] = stack<unknown>(operations.map(({ source }) => source));
+    let kernel: Kernel;
     if (first.kind === "data") {
-      const table = store.table(...sourcesLike(first.source));
-      uses[use] = {
-        kernel: (_, selection) => this.engine.tf.clone(selection.columns(table)),
-        slots: table.chooser.slots,
-      };
+      const table = store.table(chooser, variants as Float64Array[]);
+      kernel = (_, selection) => this.engine.tf.clone(selection.columns(table));
     } else {
       const map =
         first.kind === "product"
-          ? compileProduct(store, ...sourcesLike(first.source), first.transposed)
-          : compileSolve(store, ...sourcesLike(first.source), first.transposed);
-      uses[use] = {
-        kernel: ([vector], selection) => map(vector, selection),
-        slots: sourcesLike<unknown>(first.source)[0].slots,
-      };
+          ? compileProduct(store, chooser, variants as SparseMatrix[], first.transposed)
+          : compileSolve(store, chooser, variants as UnitTriangle[], first.transposed);
+      kernel = ([vector], selection) => map(vector, selection);
     }
+    uses[use] = { kernel, slots: chooser.slots };
     return uses[use];
   }
 

@@ -2,7 +2,7 @@
 import { fromColumns } from "./arithmetic.js";
 import type { Engine, Tensor } from "./engine.js";
 
-/** Which variant of a source a lane reads. The variants of all the targets are listed end to end. */
+/** Which variant of a source a lane reads. All the targets' variants are in one list. */
 export interface Chooser {
   /** The slots on which the choice depends: one or none. */
   readonly slots: readonly number[];
