@@ -73,6 +73,7 @@ ${entry("travel", "job.lanes")}
   let angle = real(lane, LANE_DURATION) * jitter() / f32(max(steps, 1u));
   kick = select(angle * beta, 1.0, probing);
   kinetic = select(real(lane, LANE_KINETIC), 0.0, job.first == 0u);
+  locateInputs();
   if (job.first == 0u) {
     drawNormals(select(MOMENTUM, POSITION, steps == 0u), select(1.0, 0.0, probing));
     if (steps > 0u) {
@@ -147,6 +148,7 @@ ${entry("settle", "job.lanes")}
       for (var each = 0u; each < SLOTS; each++) { chosen[each] = propose(each); }
     }
     if (jumping || starting) { fetchPosition(); }
+    locateInputs();
     sync();
     runWeigh();
     let proposed = select(IMPOSSIBLE, logWeight, isPlausible(logWeight));

@@ -62,7 +62,7 @@ export function compile(target: Target, mapping: Mapping): Compiled {
   const workSize = Math.max(rotate.workSize, step.workSize, weigh.workSize);
   const sizes = { ...mapping, dimension, recordLength, slots, stateSize: position + dimension, workSize };
   const source = [
-    constants("", { ...sizes, ...addresses, held, slowCount, mostSteps: MOST_STEPS }),
+    constants("", { ...sizes, ...addresses, held, slowCount, inputs: inputs.count, mostSteps: MOST_STEPS }),
     constants("LANE_", { ...FIELDS, position }),
     constants("UNIFORM_", UNIFORMS),
     constants("PURPOSE_", PURPOSES),

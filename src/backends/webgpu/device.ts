@@ -109,7 +109,10 @@ export class Gpu {
     this.shaders.delete(code);
     this.shaders.set(code, shader);
     for (const oldest of [...this.shaders.keys()].slice(0, -MOST_SHADERS)) this.shaders.delete(oldest);
-    return shader;
+    return shader.catch((error) => {
+      this.shaders.delete(code);
+      throw error;
+    });
   }
 
   private async build(code: string, banks: number): Promise<Shader> {

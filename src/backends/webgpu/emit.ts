@@ -81,10 +81,7 @@ class Emitter {
   }
 
   private locate(input: number): string {
-    if (!this.located.has(input)) {
-      this.lines.push(`let at${input} = locate(${input}u);`);
-      this.effort += 3;
-    }
+    if (!this.located.has(input)) this.lines.push(`let at${input} = inputs[${input}];`);
     this.located.add(input);
     return `at${input}`;
   }

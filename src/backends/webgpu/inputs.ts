@@ -27,6 +27,10 @@ export class Inputs {
     this.packed = proposals.map((upTo) => shared(Uint32Array.from([upTo.length, ...upTo.map(lastWord)])));
   }
 
+  get count(): number {
+    return this.packed.length;
+  }
+
   vector(source: Source<Float64Array>): number {
     const input =
       this.vectors.get(source) ??
@@ -49,7 +53,8 @@ export class Inputs {
     const { packed, proposals } = this;
     const variants = packed.flatMap((source) => source.variants);
     let list = 2 * packed.length;
-    let next = list + variants.length;
+    // A buffer that is bound cannot be empty.
+    let next = Math.max(1, list + variants.length);
     const image = new Uint32Array(variants.reduce((size, { length }) => size + length, next));
     packed.forEach((source, input) => {
       image.set([list, source.variants.length === 1 ? proposals.length : source.slot], 2 * input);

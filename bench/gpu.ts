@@ -1,0 +1,131 @@
+// Benchmarks of the WebGPU backend on synthetic maps, on whichever adapter is here.
+import { availableParallelism } from "node:os";
+import type { Chain, Sampler } from "../src/backends/sampler.js";
+import { openTfjs } from "../src/backends/tfjs/sampler.js";
+import { openWebgpu } from "../src/backends/webgpu/sampler.js";
+import { surveyAdapter } from "../src/backends/webgpu/survey.js";
+import { initialLadder } from "../src/inference/sampling/ladder.js";
+import { sample } from "../src/inference/sampling/sample.js";
+import { sum } from "../src/numerics/vector.js";
+import { chainsFor, squarePosterior } from "../test/support/gpu-problems.js";
+
+const TARGET_RATIO = 5;
+const SIDE = 16;
+
+const figure = (value: number) => Number(value.toPrecision(3)).toLocaleString("en");
+
+function printTable(title: string, header: readonly string[], rows: readonly (readonly (string | number)[])[]): void {
+  const lines = [header, header.map(() => "--:"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
+  console.log(`### ${title}\n\n${lines.join("\n")}\n`);
+}
+
+/** Seconds and steps an iteration, after one iteration that compiles. Closes the sampler. */
+async function measure(sampler: Sampler, chains: readonly Chain[], iterations: number) {
+  try {
+    await sampler.advance(chains, { firstIteration: 0, iterations: 1, keepEvery: 1 });
+    const started = performance.now();
+    const blocks = await sampler.advance(chains, { firstIteration: 1, iterations, keepEvery: 1 });
+    const seconds = (performance.now() - started) / 1000 / iterations;
+    return { seconds, steps: sum(blocks.flatMap(({ tallies }) => tallies.map(({ steps }) => steps))) / iterations };
+  } finally {
+    await sampler.close();
+  }
+}
+
+async function againstTfjs(adapter: string): Promise<void> {
+  const targets = [squarePosterior(SIDE).target];
+  const rows = [];
+  for (const count of [32, 256]) {
+    const chains = chainsFor(targets, count, initialLadder(1));
+    const fused = await measure(await openWebgpu(targets, { chains: count }), chains, 8);
+    const tfjs = await measure(await openTfjs(targets, "webgpu"), chains, 8);
+    const ratio = tfjs.seconds / fused.seconds;
+    const verdict = ratio >= TARGET_RATIO ? "met" : "MISSED";
+    rows.push([count, figure(1000 * fused.seconds), figure(1000 * tfjs.seconds), figure(ratio), verdict]);
+  }
+  const header = ["Chains", "Fused, ms an iteration", "tfjs, ms an iteration", "Ratio", `Target of ${TARGET_RATIO}`];
+  printTable(`Fused shaders against tfjs: ${SIDE ** 2} areas on ${adapter}`, header, rows);
+}
+
+async function traffic(): Promise<void> {
+  const [count, iterations] = [32, 10];
+  const targets = [squarePosterior(SIDE).target];
+  const rows = [];
+  for (const steps of [4, 32]) {
+    const sampler = await openWebgpu(targets, { chains: count });
+    const chains = chainsFor(targets, count, [{ inverseTemperature: 1, duration: 1.6, stepSize: 1.6 / steps }]);
+    const blocks = await sampler.advance(chains, { firstIteration: 0, iterations, keepEvery: 1 });
+    await sampler.close();
+    const { dispatches, bytesRead } = sampler.traffic;
+    rows.push([blocks[0].tallies[0].steps, dispatches, bytesRead].map((total) => total / iterations));
+  }
+  const title = `Traffic an iteration: ${count} chains of ${SIDE ** 2} areas, in blocks of ${iterations}`;
+  printTable(title, ["Steps a trajectory", "Dispatches", "Bytes read back"], rows);
+}
+
+async function manyLanes(adapter: string): Promise<void> {
+  const [sets, count, rungs] = [16, 64, 4];
+  const targets = Array.from({ length: sets }, (_, seed) => squarePosterior(SIDE, { seed }).target);
+  const sampler = await openWebgpu(targets, { chains: count, rungs });
+  const { seconds, steps } = await measure(sampler, chainsFor(targets, count, initialLadder(rungs)), 2);
+  const row = [sets * count * rungs, sampler.traffic.batches / 2, figure(1000 * seconds), figure(steps / seconds)];
+  printTable(
+    `${sets} data sets x ${count} chains x ${rungs} temperatures: ${SIDE ** 2} areas on ${adapter}`,
+    ["Lanes", "Batches", "ms an iteration", "Steps a second"],
+    [row],
+  );
+}
+
+/** The least bulk ESS of any parameter or risk, over the time of compiling, warming up and drawing. */
+async function againstCpu(adapter: string, software: boolean): Promise<void> {
+  // An emulation would take hours over jobs that are large enough to fill a GPU.
+  const jobs = software
+    ? [[SIDE, 4096]]
+    : [
+        [SIDE, 4096],
+        [SIDE, 65_536],
+        [44, 16_384],
+        [100, 4096],
+      ];
+  const rows = [];
+  for (const [side, total] of jobs) {
+    const posterior = squarePosterior(side);
+    const rates = [];
+    const counts = [Math.max(4, availableParallelism()), software ? 32 : Math.min(1024, total / 32)];
+    for (const [backend, chains] of [
+      ["wasm", counts[0]],
+      ["webgpu", counts[1]],
+    ] as const) {
+      const started = performance.now();
+      let finished = started;
+      const onProgress = () => {
+        finished = performance.now();
+      };
+      const settings = { key: [0, 1], warmup: 200, temperatures: 1, targetEss: 400, onProgress } as const;
+      const { assessment } = await sample(posterior, {
+        ...settings,
+        backend,
+        chains,
+        draws: Math.ceil(total / chains),
+      });
+      rates.push((1000 * assessment.verdict(settings.targetEss).ess.value) / (finished - started));
+    }
+    rows.push([side ** 2, total, counts.join(" / "), ...rates.map(figure), figure(rates[1] / rates[0])]);
+  }
+  printTable(
+    `CPU (${availableParallelism()} threads) against ${adapter}`,
+    ["Areas", "Draws", "Chains, wasm / webgpu", "wasm, ESS a second", "webgpu, ESS a second", "Ratio"],
+    rows,
+  );
+}
+
+export async function benchGpu(): Promise<void> {
+  const survey = await surveyAdapter();
+  if ("problem" in survey) return console.log(`The GPU benchmarks did not run. ${survey.problem}\n`);
+  const { name, software } = survey.adapter;
+  const adapter = software ? `${name}, a software adapter` : name;
+  await againstTfjs(adapter);
+  await traffic();
+  await manyLanes(adapter);
+  await againstCpu(adapter, software);
+}

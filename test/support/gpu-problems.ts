@@ -1,0 +1,63 @@
+// Targets for the GPU tests and benchmarks.
+import { targetPrograms } from "../../src/inference/integrator.js";
+import { posteriorOf } from "../../src/inference/posterior.js";
+import { startChains } from "../../src/inference/sampling/chains.js";
+import { Priors } from "../../src/models/priors.js";
+import { spatialModel } from "../../src/models/spatial.js";
+import { sparseMatrix } from "../../src/numerics/sparse.js";
+import { concat, data, product, solve, variable } from "../../src/tensor/tensor.js";
+import { gridGraph, syntheticDataset, threeMasks } from "./problems.js";
+
+/** A Leroux model on a square map. */
+export function squarePosterior(side, { candidates = 3, rho = "estimate", ...options } = {}) {
+  const graph = gridGraph(side, side);
+  const model = spatialModel(syntheticDataset(graph, options), threeMasks(graph).slice(-candidates), rho, new Priors());
+  return posteriorOf(model, new Array(candidates).fill(1));
+}
+
+export function chainsFor(targets, count, ladder) {
+  return targets.flatMap((target, index) =>
+    startChains(target, [3, index], count, ladder).map((chain) => ({ ...chain, target: index })),
+  );
+}
+
+/** `build` gives the log weight and the record from the position. */
+export function handMade(dimension, build, proposals = []) {
+  const position = variable("position", dimension);
+  const [logWeight, record] = build(position);
+  const programs = targetPrograms(position, logWeight, record);
+  return { programs, dimension, slowCount: 1, recordLength: record.length, proposals };
+}
+
+/** Two slots, a skinny product, a product of data, a lookup, and a triangle whose last rows are dense. */
+export function awkwardTarget(size) {
+  const wave = (phase) => Float64Array.from({ length: size }, (_, index) => Math.sin(phase + index));
+  const triangle = (reach) => {
+    const entries = [];
+    for (let row = reach; row < size; row++) {
+      if (row < size - 2) entries.push([row, row - reach, 0.3]);
+      else for (let column = 0; column < row; column++) entries.push([row, column, Math.cos(column * reach) / 20]);
+    }
+    const [rows, columns, values] = [0, 1, 2].map((part) => entries.map((entry) => entry[part]));
+    return { size, rows: Int32Array.from(rows), columns: Int32Array.from(columns), values: Float64Array.from(values) };
+  };
+  const skinny = (phase) =>
+    sparseMatrix(size, 3, (add) => {
+      for (const [row, value] of wave(phase).entries()) add(row, row % (1 + phase), value);
+    });
+  const build = (position) => {
+    const loadings = { slot: 0, variants: [0, 1, 2].map(skinny) };
+    const waves = data({ slot: 1, variants: [wave(4), wave(5)] });
+    const field = solve({ slot: 1, variants: [triangle(40), triangle(7)] }, position.slice(3, size));
+    const predictor = field.plus(product(loadings, position.slice(0, 3))).plus(product(loadings, waves.slice(2, 3)));
+    const places = data({ slot: 0, variants: [-2, 5, 1e6].map((place) => Float64Array.of(place)) });
+    const looked = predictor.take(places.at(0));
+    const logWeight = predictor
+      .square()
+      .log1p()
+      .sum()
+      .times(-2 / size);
+    return [logWeight, concat([looked, position.slice(1, 2), predictor])];
+  };
+  return handMade(size + 3, build, [Float64Array.of(0.2, 0.7, 1), Float64Array.of(0.4, 1)]);
+}
