@@ -1,13 +1,27 @@
 // The files of an analysis. docs/results.md describes them.
 import type { AreaMap } from "../input/map.js";
 import type { Analysis, ModelResult } from "../methods/result.js";
+import type { Identity } from "./checkpoint/identity.js";
 import { type Cell, toCsv } from "./csv.js";
 import { chainFile } from "./draws.js";
 import { type Contents, SUMMARY, writeFolder } from "./folder.js";
 import { joinedMap } from "./geojson.js";
 import { areaRow, EDGE_COLUMNS, renamed, summaryOf } from "./tables.js";
 
-export function resultFiles(analysis: Analysis, map?: AreaMap, timing = () => analysis.timing): Map<string, Contents> {
+/** report.html and its figures. The drawing code is loaded only when they are wanted. */
+export async function analysisReport(analysis: Analysis, map?: AreaMap): Promise<Map<string, Contents>> {
+  const { analysisPage } = await import("./report/analysis/page.js");
+  const { reportFiles } = await import("./report/page.js");
+  return reportFiles(analysisPage(analysis, map));
+}
+
+export function resultFiles(
+  analysis: Analysis,
+  map?: AreaMap,
+  timing = () => analysis.timing,
+  report: ReadonlyMap<string, Contents> = new Map(),
+  run?: Identity,
+): Map<string, Contents> {
   const { areas, candidates, edges, options, candidateModel } = analysis;
   const files = new Map<string, Contents>([["areas.csv", () => toCsv(areas.map(areaRow))]]);
   if (candidates.length > 0) {
@@ -22,9 +36,10 @@ export function resultFiles(analysis: Analysis, map?: AreaMap, timing = () => an
   };
   addDraws("draws", analysis);
   if (candidateModel) addDraws("candidate_draws", candidateModel);
+  for (const [name, contents] of report) files.set(name, contents);
   // Last, so that its timing covers the other files, and so that it marks a finished run.
   return files.set(SUMMARY, () => {
-    const summary = { ...summaryOf({ ...analysis, timing: timing() }), files: [...files.keys()] };
+    const summary = { ...summaryOf({ ...analysis, timing: timing() }), run, files: [...files.keys()] };
     return `${JSON.stringify(summary, null, 2)}\n`;
   });
 }
@@ -33,7 +48,8 @@ export function resultFiles(analysis: Analysis, map?: AreaMap, timing = () => an
 export async function writeResults(
   analysis: Analysis,
   folder: string,
-  options: { readonly map?: AreaMap } = {},
+  options: { readonly map?: AreaMap; readonly report?: boolean } = {},
 ): Promise<void> {
-  await writeFolder(folder, resultFiles(analysis, options.map));
+  const report = options.report === false ? undefined : await analysisReport(analysis, options.map);
+  await writeFolder(folder, resultFiles(analysis, options.map, undefined, report));
 }
