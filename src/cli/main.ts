@@ -9,10 +9,13 @@ import { StorageError } from "../output/atomic.js";
 import { EXIT } from "./analysis.js";
 import { boundariesCommand } from "./boundaries.js";
 import { clustersCommand } from "./clusters.js";
+import { expectedCommand } from "./expected.js";
 import { fitCommand } from "./fit.js";
+import { graphCommand } from "./graph.js";
 import { Interrupted } from "./signals.js";
+import { simulateCommand } from "./simulate.js";
 
-const COMMANDS = [fitCommand, clustersCommand, boundariesCommand];
+const COMMANDS = [fitCommand, clustersCommand, boundariesCommand, simulateCommand, graphCommand, expectedCommand];
 
 try {
   const { version } = createRequire(import.meta.url)("arealis/package.json");
