@@ -32,13 +32,15 @@ async function measure(sampler: Sampler, chains: readonly Chain[], iterations: n
   }
 }
 
-async function againstTfjs(adapter: string): Promise<void> {
+async function againstTfjs(adapter: string, software: boolean): Promise<void> {
   const targets = [squarePosterior(SIDE).target];
   const rows = [];
-  for (const count of [32, 256]) {
+  // On an emulation, tfjs takes seconds over each iteration.
+  const iterations = software ? 2 : 8;
+  for (const count of software ? [32] : [32, 256]) {
     const chains = chainsFor(targets, count, initialLadder(1));
-    const fused = await measure(await openWebgpu(targets, { chains: count }), chains, 8);
-    const tfjs = await measure(await openTfjs(targets, "webgpu"), chains, 8);
+    const fused = await measure(await openWebgpu(targets, { chains: count }), chains, iterations);
+    const tfjs = await measure(await openTfjs(targets, "webgpu"), chains, iterations);
     const ratio = tfjs.seconds / fused.seconds;
     const verdict = ratio >= TARGET_RATIO ? "met" : "MISSED";
     rows.push([count, figure(1000 * fused.seconds), figure(1000 * tfjs.seconds), figure(ratio), verdict]);
@@ -124,7 +126,7 @@ export async function benchGpu(): Promise<void> {
   if ("problem" in survey) return console.log(`The GPU benchmarks did not run. ${survey.problem}\n`);
   const { name, software } = survey.adapter;
   const adapter = software ? `${name}, a software adapter` : name;
-  await againstTfjs(adapter);
+  await againstTfjs(adapter, software);
   await traffic();
   await manyLanes(adapter);
   await againstCpu(adapter, software);
