@@ -31,8 +31,11 @@ export const i32 = {
   below: operator(0x49),
   add: operator(0x6a),
   subtract: operator(0x6b),
+  multiply: operator(0x6c),
+  and: operator(0x71),
   xor: operator(0x73),
   shiftLeft: operator(0x74),
+  shiftRight: operator(0x76),
   /** Rounds a float64 towards zero, saturating; NaN gives 0. */
   truncate: operator([0xfc, 0x02]),
 };

@@ -1,102 +1,17 @@
 // Sparse Cholesky factorisation A = L D Lᵀ, with L unit triangular in a given elimination order.
 // A matrix, its factor and its selected inverse all live in the same slots, so each is one array of values.
+import { colourColumns, factoriseColumns, invertColumns, whitenColumns } from "./cholesky/columns.js";
+import { factoriseFronts, invertFronts } from "./cholesky/multifrontal.js";
+import type { Pattern } from "./cholesky/pattern.js";
+import { colourSupernodes, whitenSupernodes } from "./cholesky/substitution.js";
 import type { UnitTriangle } from "./sparse.js";
 
-/** Where the factor is non-zero. All indices are the matrix's own, not positions in the order. */
-export interface Pattern {
-  readonly order: Int32Array;
-  /** The column eliminated at step s owns slots `starts[s]` up to `starts[s + 1]`; the first is its diagonal. */
-  readonly starts: Int32Array;
-  readonly rows: Int32Array;
-  readonly columns: Int32Array;
-  /** The step at which each index is eliminated. */
-  readonly stepOf: Int32Array;
-  /** The slots to the left of the diagonal, row by row in the order of elimination. */
-  readonly leftStarts: Int32Array;
-  readonly leftSlots: Int32Array;
-}
-
-/** Finds the pattern for a symmetric matrix with entries at (first, second), and each entry's slot. Repeats are fine. */
-export function analyse(
-  order: Int32Array,
-  first: Int32Array,
-  second: Int32Array,
-): { pattern: Pattern; slots: Int32Array } {
-  const size = order.length;
-  const stepOf = new Int32Array(size);
-  for (let step = 0; step < size; step++) stepOf[order[step]] = step;
-
-  const head = new Int32Array(size).fill(-1);
-  const next = new Int32Array(first.length);
-  const earlier = new Int32Array(first.length);
-  for (let entry = 0; entry < first.length; entry++) {
-    const later = Math.max(stepOf[first[entry]], stepOf[second[entry]]);
-    earlier[entry] = Math.min(stepOf[first[entry]], stepOf[second[entry]]);
-    next[entry] = head[later];
-    head[later] = entry;
-  }
-
-  // A row of the factor is what its entries reach by climbing the elimination tree.
-  const parent = new Int32Array(size).fill(-1);
-  const reached = new Int32Array(size);
-  const starts = new Int32Array(size + 1);
-  for (let step = 0; step < size; step++) {
-    reached[step] = step;
-    for (let entry = head[step]; entry >= 0; entry = next[entry]) {
-      for (let node = earlier[entry]; reached[node] !== step; node = parent[node]) {
-        if (parent[node] < 0) parent[node] = step;
-        reached[node] = step;
-        starts[node + 1]++;
-      }
-    }
-  }
-  for (let step = 0; step < size; step++) starts[step + 1] += starts[step] + 1;
-
-  const rows = new Int32Array(starts[size]);
-  const columns = new Int32Array(starts[size]);
-  const leftStarts = new Int32Array(size + 1);
-  const leftSlots = new Int32Array(starts[size] - size);
-  const slots = new Int32Array(first.length);
-  const last = starts.slice();
-  let filled = 0;
-  for (let step = 0; step < size; step++) {
-    reached[step] = step;
-    rows[starts[step]] = order[step];
-    columns.fill(order[step], starts[step], starts[step + 1]);
-    for (let entry = head[step]; entry >= 0; entry = next[entry]) {
-      for (let node = earlier[entry]; reached[node] !== step; node = parent[node]) {
-        reached[node] = step;
-        rows[++last[node]] = order[step];
-        leftSlots[filled++] = last[node];
-      }
-      slots[entry] = last[earlier[entry]];
-    }
-    leftStarts[step + 1] = filled;
-  }
-  return { pattern: { order, starts, rows, columns, stepOf, leftStarts, leftSlots }, slots };
-}
+export { analyse, type Pattern } from "./cholesky/pattern.js";
 
 /** Turns a matrix's values into D (on the diagonal) and L, in place. False if it is not positive definite. */
 export function factorise(pattern: Pattern, values: Float64Array): boolean {
-  const { order, starts, rows, columns, stepOf, leftStarts, leftSlots } = pattern;
-  const work = new Float64Array(order.length);
-  for (let step = 0; step < order.length; step++) {
-    const start = starts[step];
-    const end = starts[step + 1];
-    for (let slot = start; slot < end; slot++) work[rows[slot]] = values[slot];
-    for (let left = leftStarts[step]; left < leftStarts[step + 1]; left++) {
-      const top = leftSlots[left];
-      const source = stepOf[columns[top]];
-      const scale = values[top] * values[starts[source]];
-      const bottom = starts[source + 1];
-      for (let slot = top; slot < bottom; slot++) work[rows[slot]] -= scale * values[slot];
-    }
-    const pivot = work[order[step]];
-    if (!(pivot > 0 && pivot < Infinity)) return false;
-    values[start] = pivot;
-    for (let slot = start + 1; slot < end; slot++) values[slot] = work[rows[slot]] / pivot;
-  }
-  return true;
+  const { plan } = pattern;
+  return plan.kind === "fronts" ? factoriseFronts(pattern, plan, values) : factoriseColumns(pattern, plan, values);
 }
 
 /** The diagonal D of a factor. */
@@ -122,23 +37,15 @@ export function logDeterminant(pattern: Pattern, factor: Float64Array): number {
 
 /** Multiplies by D^(-1/2) L⁻¹ in place. */
 export function whiten(pattern: Pattern, factor: Float64Array, vector: Float64Array): Float64Array {
-  const { order, starts, rows } = pattern;
-  for (let step = 0; step < order.length; step++) {
-    const value = vector[order[step]];
-    for (let slot = starts[step] + 1; slot < starts[step + 1]; slot++) vector[rows[slot]] -= factor[slot] * value;
-    vector[order[step]] = value / Math.sqrt(factor[starts[step]]);
-  }
+  if (pattern.plan.kind === "fronts") whitenSupernodes(pattern, pattern.plan, factor, vector);
+  else whitenColumns(pattern, factor, vector, 0, pattern.order.length);
   return vector;
 }
 
 /** Multiplies by L⁻ᵀ D^(-1/2) in place. After `whiten`, this completes a solve. */
 export function colour(pattern: Pattern, factor: Float64Array, vector: Float64Array): Float64Array {
-  const { order, starts, rows } = pattern;
-  for (let step = order.length - 1; step >= 0; step--) {
-    let value = vector[order[step]] / Math.sqrt(factor[starts[step]]);
-    for (let slot = starts[step] + 1; slot < starts[step + 1]; slot++) value -= factor[slot] * vector[rows[slot]];
-    vector[order[step]] = value;
-  }
+  if (pattern.plan.kind === "fronts") colourSupernodes(pattern, pattern.plan, factor, vector);
+  else colourColumns(pattern, factor, vector, 0, pattern.order.length);
   return vector;
 }
 
@@ -155,37 +62,7 @@ export function unwhiten(pattern: Pattern, factor: Float64Array, vector: Float64
 
 /** The entries of the inverse that lie on the pattern, by Takahashi's recursion. */
 export function selectedInverse(pattern: Pattern, factor: Float64Array): Float64Array {
-  const { order, starts, rows, stepOf } = pattern;
-  const inverse = new Float64Array(factor.length);
-  const column = new Float64Array(order.length);
-  const product = new Float64Array(order.length);
-  for (let step = order.length - 1; step >= 0; step--) {
-    const start = starts[step];
-    const end = starts[step + 1];
-    for (let slot = start + 1; slot < end; slot++) {
-      column[rows[slot]] = factor[slot];
-      product[rows[slot]] = 0;
-    }
-    for (let slot = start + 1; slot < end; slot++) {
-      const later = stepOf[rows[slot]];
-      const weight = factor[slot];
-      const bottom = starts[later + 1];
-      let total = inverse[starts[later]] * weight;
-      for (let other = starts[later] + 1; other < bottom; other++) {
-        total += inverse[other] * column[rows[other]];
-        product[rows[other]] += inverse[other] * weight;
-      }
-      product[rows[slot]] += total;
-    }
-    let diagonal = 1 / factor[start];
-    for (let slot = start + 1; slot < end; slot++) {
-      inverse[slot] = -product[rows[slot]];
-      diagonal -= inverse[slot] * factor[slot];
-      column[rows[slot]] = 0;
-    }
-    inverse[start] = diagonal;
-  }
-  return inverse;
+  return pattern.plan.kind === "fronts" ? invertFronts(pattern, pattern.plan, factor) : invertColumns(pattern, factor);
 }
 
 /** The entries of L in the slots that `keep` accepts. */

@@ -1,0 +1,94 @@
+// The factor one column at a time, which is quickest when columns are short.
+import { scratch } from "./scratch.js";
+import type { ColumnPlan, Slots } from "./slots.js";
+
+const [firstVector, secondVector] = [scratch(Float64Array), scratch(Float64Array)];
+
+export function factoriseColumns(pattern: Slots, { leftStarts, leftSlots }: ColumnPlan, values: Float64Array): boolean {
+  const { order, starts, rows, columns, stepOf } = pattern;
+  const work = firstVector(order.length);
+  for (let step = 0; step < order.length; step++) {
+    const start = starts[step];
+    const end = starts[step + 1];
+    for (let slot = start; slot < end; slot++) work[rows[slot]] = values[slot];
+    for (let left = leftStarts[step]; left < leftStarts[step + 1]; left++) {
+      const top = leftSlots[left];
+      const source = stepOf[columns[top]];
+      const scale = values[top] * values[starts[source]];
+      const bottom = starts[source + 1];
+      for (let slot = top; slot < bottom; slot++) work[rows[slot]] -= scale * values[slot];
+    }
+    const pivot = work[order[step]];
+    if (!(pivot > 0 && pivot < Infinity)) return false;
+    values[start] = pivot;
+    for (let slot = start + 1; slot < end; slot++) values[slot] = work[rows[slot]] / pivot;
+  }
+  return true;
+}
+
+export function invertColumns({ order, starts, rows, stepOf }: Slots, factor: Float64Array): Float64Array {
+  const inverse = new Float64Array(factor.length);
+  const column = firstVector(order.length).fill(0, 0, order.length);
+  const product = secondVector(order.length);
+  for (let step = order.length - 1; step >= 0; step--) {
+    const start = starts[step];
+    const end = starts[step + 1];
+    for (let slot = start + 1; slot < end; slot++) {
+      column[rows[slot]] = factor[slot];
+      product[rows[slot]] = 0;
+    }
+    for (let slot = start + 1; slot < end; slot++) {
+      const later = stepOf[rows[slot]];
+      const weight = factor[slot];
+      const bottom = starts[later + 1];
+      let total = inverse[starts[later]] * weight;
+      for (let other = starts[later] + 1; other < bottom; other++) {
+        total += inverse[other] * column[rows[other]];
+        product[rows[other]] += inverse[other] * weight;
+      }
+      product[rows[slot]] += total;
+    }
+    let diagonal = 1 / factor[start];
+    for (let slot = start + 1; slot < end; slot++) {
+      inverse[slot] = -product[rows[slot]];
+      diagonal -= inverse[slot] * factor[slot];
+      column[rows[slot]] = 0;
+    }
+    inverse[start] = diagonal;
+  }
+  return inverse;
+}
+
+/** The steps `from` up to `to` of forward substitution. */
+export function whitenColumns(
+  pattern: Slots,
+  factor: Float64Array,
+  vector: Float64Array,
+  from: number,
+  to: number,
+): void {
+  const { order, starts, rows } = pattern;
+  for (let step = from; step < to; step++) {
+    const value = vector[order[step]];
+    const end = starts[step + 1];
+    for (let slot = starts[step] + 1; slot < end; slot++) vector[rows[slot]] -= factor[slot] * value;
+    vector[order[step]] = value / Math.sqrt(factor[starts[step]]);
+  }
+}
+
+/** The same steps of back substitution, last first. */
+export function colourColumns(
+  pattern: Slots,
+  factor: Float64Array,
+  vector: Float64Array,
+  from: number,
+  to: number,
+): void {
+  const { order, starts, rows } = pattern;
+  for (let step = to - 1; step >= from; step--) {
+    let value = vector[order[step]] / Math.sqrt(factor[starts[step]]);
+    const end = starts[step + 1];
+    for (let slot = starts[step] + 1; slot < end; slot++) value -= factor[slot] * vector[rows[slot]];
+    vector[order[step]] = value;
+  }
+}
