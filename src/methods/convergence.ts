@@ -11,18 +11,18 @@ type Diagnosis = Pick<ModelResult, "converged" | "diagnostics" | "sampler" | "te
 export function diagnose(job: Job, run: Run, model: string): Diagnosis {
   const { targetEss } = job.settings;
   const [cold] = poolByRung(run.tallies.map((tallies) => ({ tallies })));
-  const count = run.iterations * run.chains.length;
+  const count = run.tallied * run.chains.length;
   const converged = run.assessment.verdict(targetEss).converged && !run.failure;
   const { rhat, ess } = run.assessment.verdict(targetEss, ["parameter", "risk"]);
   const tempering = run.chains[0].lanes.length > 1 ? temperingOf(run) : null;
 
-  const warnings = [...(run.warnings ?? [])];
+  const warnings = [...run.warnings];
   if (run.failure)
     warnings.push(`${run.failure} The results are from the ${run.iterations} draws a chain that were finished.`);
   else if (!converged) warnings.push(notConverged(job, run, model));
   if (cold.divergences > 0) {
     warnings.push(
-      `${cold.divergences} of ${count} trajectories of the ${model} model diverged, so a tail of the posterior may be ` +
+      `${cold.divergences} of ${run.iterations * run.chains.length} trajectories of the ${model} model diverged, so a tail of the posterior may be ` +
         "under-explored. If they are more than a few in ten thousand, try --warmup 1000 or more informative priors.",
     );
   }
@@ -70,13 +70,13 @@ function notConverged(job: Job, { assessment, posterior }: Run, model: string): 
   );
 }
 
-function temperingOf({ chains, tallies, iterations, posterior }: Run): Tempering {
+function temperingOf({ chains, tallies, tallied, posterior }: Run): Tempering {
   const pooled = poolByRung(tallies.map((own) => ({ tallies: own })));
-  const count = iterations * chains.length;
+  const count = tallied * chains.length;
   // Stepping stones: each rung estimates the ratio of the next colder rung's normalising constant to its own.
   const logStones = pooled.slice(1).map(({ logStone }) => logStone - Math.log(count));
   const errors = tallies.map((own) =>
-    sum(logStones.map((logStone, gap) => Math.expm1(own[gap + 1].logStone - Math.log(iterations) - logStone))),
+    sum(logStones.map((logStone, gap) => Math.expm1(own[gap + 1].logStone - Math.log(tallied) - logStone))),
   );
   return {
     inverseTemperatures: chains[0].lanes.map((lane) => lane.inverseTemperature),

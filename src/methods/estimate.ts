@@ -42,6 +42,7 @@ export async function estimate(
     temperatures: temperatures ?? settings.temperatures,
     key: job.key("sample", name),
     onProgress,
+    journal: job.journal,
   });
   job.samplingCpuSeconds += cpuSeconds(run.cpuAtLastDraw) - cpuSeconds(started);
 

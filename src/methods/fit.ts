@@ -18,8 +18,8 @@ export const FIT_OPTIONS = {
 export type FitOptions = Inputs & z.input<z.ZodObject<typeof FIT_OPTIONS>>;
 
 /** Estimates each area's risk with smoothing between neighbours. Throws `InputError` for faults in data or options. */
-export async function fit({ data, map, neighbours, onProgress, ...options }: FitOptions): Promise<Analysis> {
-  const job = new Job({ data, map, neighbours, onProgress }, parseOptions(FIT_OPTIONS, options));
+export async function fit({ data, map, neighbours, onProgress, signal, ...options }: FitOptions): Promise<Analysis> {
+  const job = new Job({ data, map, neighbours, onProgress, signal }, parseOptions(FIT_OPTIONS, options));
   const { dataset, settings, priors } = job;
   const { leastPeriods, build } = PRESETS[settings.model];
   const periods = periodCount(dataset);

@@ -1,4 +1,5 @@
 // What the steps of one analysis share: the checked data, the settings, and the account of time and warnings.
+import { Journal } from "../inference/journal.js";
 import type { Progress } from "../inference/sampling/sample.js";
 import { prepareDataset } from "../input/dataset.js";
 import { type Dataset, isInformative } from "../models/dataset.js";
@@ -13,15 +14,18 @@ export class Job<Settings extends SharedSettings = SharedSettings> {
   readonly priors: Priors;
   readonly warnings: string[];
   readonly onProgress: (progress: Progress) => void;
+  readonly journal: Journal;
   /** The overall proportion for binomial data, the overall mean for Gaussian data, and otherwise 1. */
   readonly neutralRisk: number;
   samplingCpuSeconds = 0;
   private readonly started = { wall: performance.now(), cpu: process.cpuUsage() };
 
   constructor(
-    { onProgress, ...inputs }: Inputs,
+    { onProgress, signal, ...inputs }: Inputs,
     readonly settings: Settings,
   ) {
+    signal?.throwIfAborted();
+    this.journal = Journal.current(signal);
     this.priors = new Priors(settings.prior);
     const { dataset, notices } = prepareDataset({ ...inputs, ...settings });
     this.dataset = dataset;

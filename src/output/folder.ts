@@ -1,26 +1,40 @@
 // Puts a set of files into a results folder. Only the files of an earlier run are ever replaced, and only once all the
-// new ones have been written.
-import { access, constants, mkdir, mkdtemp, readFile, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
+// new ones have been written. The summary is there only while the folder holds one whole run.
+import { access, constants, mkdir, readFile, rename, rm, rmdir, stat } from "node:fs/promises";
 import { dirname, join, resolve, sep } from "node:path";
 import { InputError } from "../errors.js";
+import { explainingFullDisk, syncFolder, writeAtomically, writeDurably } from "./atomic.js";
 
 export const SUMMARY = "summary.json";
+const STAGING = ".writing";
+/** Lists the old files and the new while they are being swapped, in case the process is killed halfway. */
+const SWAP_LIST = ".replacing.json";
 
 /** Made only when the file's turn comes, so that one file at a time is in memory. */
 export type Contents = () => string | Iterable<Uint8Array>;
 
 const statOf = (path: string) => stat(path).catch(() => undefined);
 
-/** The files that the folder's summary lists as its run's. */
-async function earlierFiles(folder: string): Promise<string[]> {
+async function listedFiles(folder: string, list: string): Promise<string[]> {
   try {
-    const { format_version, files } = JSON.parse(await readFile(join(folder, SUMMARY), "utf8"));
+    const { format_version, files } = JSON.parse(await readFile(join(folder, list), "utf8"));
     const inside = (name: unknown) =>
       typeof name === "string" && resolve(folder, name).startsWith(resolve(folder) + sep);
     return format_version && Array.isArray(files) ? files.filter(inside) : [];
   } catch {
     return [];
   }
+}
+
+async function earlierFiles(folder: string): Promise<string[]> {
+  return [...new Set([...(await listedFiles(folder, SUMMARY)), ...(await listedFiles(folder, SWAP_LIST))])];
+}
+
+/** Whether the folder has a summary and every file that it lists. */
+export async function isWhole(folder: string): Promise<boolean> {
+  const names = await listedFiles(folder, SUMMARY);
+  const found = await Promise.all(names.map((name) => statOf(join(folder, name))));
+  return names.length > 0 && found.every(Boolean) && !(await statOf(join(folder, SWAP_LIST)));
 }
 
 /**
@@ -61,23 +75,28 @@ export async function requireWritable(
 /** Returns whether an earlier run was replaced. */
 export async function writeFolder(folder: string, files: ReadonlyMap<string, Contents>): Promise<boolean> {
   const earlier = await requireWritable(folder, [...files.keys()]);
-  await mkdir(folder, { recursive: true });
-  const staging = await mkdtemp(join(folder, ".writing-"));
+  const names = [...files.keys()];
+  const staging = join(folder, STAGING);
+  const staged = (name: string) => join(staging, String(names.indexOf(name)));
   try {
-    const names = [...files.keys()];
-    for (const [index, contents] of [...files.values()].entries())
-      await writeFile(join(staging, String(index)), contents());
-    for (const [index, name] of names.entries()) {
-      await mkdir(dirname(join(folder, name)), { recursive: true });
-      await rename(join(staging, String(index)), join(folder, name));
+    for (const [name, contents] of files) {
+      await explainingFullDisk(join(folder, name), async () => {
+        for (const path of [staged(name), join(folder, name)]) await mkdir(dirname(path), { recursive: true });
+        await writeDurably(staged(name), contents());
+      });
     }
-    for (const name of earlier.filter((old) => !files.has(old))) {
-      await rm(join(folder, name), { force: true });
-      // This fails, as it should, unless the folder is now empty.
-      await rmdir(dirname(join(folder, name))).catch(() => {});
-    }
+    const list = { format_version: 1, files: [...new Set([...earlier, ...names])] };
+    await writeAtomically(join(folder, SWAP_LIST), JSON.stringify(list));
+    if (earlier.includes(SUMMARY)) await rm(join(folder, SUMMARY), { force: true });
+    for (const name of earlier.filter((old) => !files.has(old))) await rm(join(folder, name), { force: true });
+    for (const name of names) await rename(staged(name), join(folder, name));
+    for (const own of new Set(names.map((name) => dirname(join(folder, name))))) await syncFolder(own);
+    await rm(join(folder, SWAP_LIST));
   } finally {
     await rm(staging, { recursive: true, force: true });
+    // This fails, as it should, for a subfolder that is not empty.
+    for (const own of new Set([...earlier, ...names].map(dirname)))
+      if (own !== ".") await rmdir(join(folder, own)).catch(() => {});
   }
   return earlier.length > 0;
 }

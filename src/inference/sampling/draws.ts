@@ -10,6 +10,9 @@ interface Chunk {
   readonly candidates: Int32Array;
 }
 
+/** One chunk for each chain. */
+export type DrawBlock = readonly Chunk[];
+
 type Part = Exclude<keyof Chunk, "count">;
 
 export class Draws {
@@ -50,6 +53,18 @@ export class Draws {
       this.chunks[chain].push(chunk);
     });
     this.length += count;
+  }
+
+  /** The draws as they are now, without copying them: a chunk is never changed once it is filled. */
+  snapshot(): { blocks: DrawBlock[]; centres?: Float64Array } {
+    const blocks = this.chunks[0].map((_, block) => this.chunks.map((chunks) => chunks[block]));
+    return { blocks, centres: this.centres };
+  }
+
+  restore(blocks: readonly DrawBlock[], centres?: Float64Array): void {
+    this.chunks = this.chunks.map((_, chain) => blocks.map((block) => block[chain]));
+    this.centres = centres;
+    this.length = blocks.reduce((length, [{ count }]) => length + count, 0);
   }
 
   /** Keeps every second draw: the second, the fourth, and so on. */

@@ -25,9 +25,10 @@ export async function boundaries({
   map,
   neighbours,
   onProgress,
+  signal,
   ...options
 }: BoundariesOptions): Promise<Analysis> {
-  const job = new Job({ data, map, neighbours, onProgress }, parseOptions(BOUNDARIES_OPTIONS, options));
+  const job = new Job({ data, map, neighbours, onProgress, signal }, parseOptions(BOUNDARIES_OPTIONS, options));
   const { settings, dataset, priors } = job;
   const outcome = await analyse(job, boundaryMethod(settings, priors));
   const { edges, step } = outcome;

@@ -7,7 +7,7 @@ import { estimate } from "../estimate.js";
 import type { Job } from "../job.js";
 import { flag, type SharedSettings, share, wholeNumber } from "../options.js";
 import type { TwoStageMethod } from "./method.js";
-import { edgesCut } from "./set.js";
+import { CandidateSet, edgesCut } from "./set.js";
 import { edgeResults, stepSize } from "./steps.js";
 import { type Weighed, weigh } from "./weigh.js";
 
@@ -47,11 +47,15 @@ export async function analyse(
   );
 
   job.onProgress({ stage: "Making candidates", done: 0, total: 1 });
-  const sets = method.candidates(dataset, job.key("candidates"));
+  // Saved draws refer to these candidates, which another release might not make again.
+  const made = await job.journal.once("candidates", () =>
+    method.candidates(dataset, job.key("candidates")).map(({ candidates }) => candidates),
+  );
+  const sets = made.map((candidates) => new CandidateSet(candidates));
   const weighed = await weigh(job, method, sets, () => priors.requireAllUsed());
 
   const found = weighed.modes.some((mode) => edgesCut(mode) > 0);
-  const score = unchecked ? null : heldOutCheck(job, method, [...rivals.keys()], settings.splits);
+  const score = unchecked ? null : await heldOutCheck(job, method, [...rivals.keys()], settings.splits);
   const check = score && { ...score, supported: found && score.gain > 0 };
   const smooth = check && !check.supported ? rivals.get(check.smoothModel) : undefined;
   const reported =

@@ -49,8 +49,11 @@ async function select(
   const fits: FitCriteria[] = [];
   const unconverged: string[] = [];
   for (const distinct of set.firsts.keys()) {
-    const { criteria, converged } = (await fitAlone(distinct)).result;
-    fits.push({ dic: criteria.dic, pD: criteria.pD });
+    const { converged, ...fit } = await job.journal.once("rule", async () => {
+      const { criteria, converged } = (await fitAlone(distinct)).result;
+      return { dic: criteria.dic, pD: criteria.pD, converged };
+    });
+    fits.push(fit);
     if (!converged) unconverged.push(set.distinct(distinct).name);
   }
   const chosen = set.distinctOf[method.rule(set.distinctOf.map((distinct) => fits[distinct]))];

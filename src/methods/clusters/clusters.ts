@@ -27,13 +27,14 @@ export async function clusters({
   map,
   neighbours,
   onProgress,
+  signal,
   candidates,
   ...options
 }: ClustersOptions): Promise<Analysis> {
-  const job = new Job({ data, map, neighbours, onProgress }, parseOptions(CLUSTERS_OPTIONS, options));
+  const job = new Job({ data, map, neighbours, onProgress, signal }, parseOptions(CLUSTERS_OPTIONS, options));
   const { dataset, settings, priors } = job;
   const resolved = resolveClusterOptions(settings, dataset, candidates !== undefined);
-  const supplied = candidates && candidateLabels(candidates, settings.id, dataset.graph);
+  const supplied = candidates && candidateLabels(candidates, settings.id, dataset.graph, job.warnings);
   const uncheckable = supplied && "supplied candidates cannot be remade from part of the data";
   const outcome = await analyse(job, clusterMethod(resolved, priors, supplied), uncheckable);
 
