@@ -13,11 +13,14 @@
  */
 export { InputError } from "./errors.js";
 export type { Progress } from "./inference/sampling/sample.js";
+export { readNeighbours } from "./input/links/formats.js";
 export { type AreaMap, readMap } from "./input/map.js";
-export { type NeighboursInput, readNeighbours } from "./input/neighbours.js";
+export type { NeighboursInput } from "./input/neighbours.js";
 export { readTable, type TableInput } from "./input/table.js";
 export { type BoundariesOptions, boundaries } from "./methods/boundaries/boundaries.js";
 export { type ClustersOptions, clusters } from "./methods/clusters/clusters.js";
+export { type ExpectedOptions, type ExpectedResult, expected } from "./methods/expected.js";
 export { type FitOptions, fit } from "./methods/fit.js";
+export { type GraphOptions, type GraphResult, graph } from "./methods/graph.js";
 export type { Analysis, AreaResult, CandidateResult, EdgeResult, ParameterSummary } from "./methods/result.js";
 export { writeResults } from "./output/results.js";

@@ -12,7 +12,7 @@ import { analysisReport, resultFiles } from "../output/results.js";
 import { collectOptions, yargsOptions } from "./flags.js";
 import { describeAnalysis } from "./print.js";
 import { progressBar } from "./progress.js";
-import { FILE_OPTIONS, path, readInputs } from "./read.js";
+import { FILE_OPTIONS, type FileSettings, path, readInputs } from "./read.js";
 import { Attempt, RESUME_OPTIONS } from "./resume.js";
 
 export const EXIT = { failed: 1, badInput: 2, notConverged: 3 } as const;
@@ -32,7 +32,7 @@ export interface AnalysisCommand<Shape extends z.ZodRawShape> {
   readonly options: Shape;
   /** The options that name a further table to read. */
   readonly tables?: readonly string[];
-  run(inputs: Inputs, options: z.output<z.ZodObject<Shape>>): Promise<Analysis>;
+  run(inputs: Inputs, options: z.output<z.ZodObject<Shape>>, files: FileSettings): Promise<Analysis>;
 }
 
 function groupOf(option: string): string {
@@ -96,7 +96,7 @@ async function execute<Shape extends z.ZodRawShape>(
 
   const analyse = async () => {
     const bar = await progressBar(own.quiet);
-    return command.run({ ...inputs, onProgress: bar?.update }, options).finally(() => bar?.stop());
+    return command.run({ ...inputs, onProgress: bar?.update }, options, own).finally(() => bar?.stop());
   };
   const result = await attempt.run(analyse, async (result) => {
     const analysis = { ...result, options: { ...own, ...Object.fromEntries(tables), ...result.options } };

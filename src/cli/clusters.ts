@@ -1,8 +1,7 @@
 // arealis clusters
-import { readTable } from "../input/table.js";
 import { CLUSTERS_OPTIONS, clusters } from "../methods/clusters/clusters.js";
 import { analysisCommand } from "./analysis.js";
-import { path } from "./read.js";
+import { path, readFurtherTable } from "./read.js";
 
 export const clustersCommand = analysisCommand({
   name: "clusters",
@@ -21,6 +20,6 @@ export const clustersCommand = analysisCommand({
     ...CLUSTERS_OPTIONS,
   },
   tables: ["candidates"],
-  run: async (inputs, { candidates, ...options }) =>
-    clusters({ ...inputs, ...options, candidates: candidates ? await readTable(candidates) : undefined }),
+  run: async (inputs, { candidates, ...options }, files) =>
+    clusters({ ...inputs, ...options, candidates: candidates ? await readFurtherTable(candidates, files) : undefined }),
 });

@@ -2,7 +2,8 @@
 import type { Options } from "yargs";
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { decodeText, readBytes } from "../input/files.js";
+import { readBytes } from "../input/files.js";
+import { decodeText, parseJson } from "../input/text.js";
 import { suggestNames } from "../input/wording.js";
 import { flagName } from "../methods/options.js";
 
@@ -53,7 +54,10 @@ function convert(name: string, { schema }: Flag, value: unknown): unknown {
       typeof entry === "string" && choicesOf(schema) ? entry.split(",").map((part) => part.trim()) : [entry];
     return [value].flat().flatMap(split);
   }
-  if (Array.isArray(value)) throw new InputError(`--${name} is given more than once: ${value.join(", ")}. Keep one.`);
+  if (Array.isArray(value))
+    throw new InputError(
+      `--${name} is given more than once: ${value.map((each) => (typeof each === "string" ? each : JSON.stringify(each))).join(", ")}. Keep one.`,
+    );
   const isNumber =
     schema.type !== "string" && typeof value === "string" && value.trim() !== "" && !Number.isNaN(Number(value));
   return isNumber ? Number(value) : value;
@@ -61,13 +65,7 @@ function convert(name: string, { schema }: Flag, value: unknown): unknown {
 
 /** Keys may be written as flags, in snake_case as summary.json has them, or in camelCase as the library does. */
 async function readConfig(path: string, flags: ReadonlyMap<string, Flag>): Promise<[string, unknown][]> {
-  const text = decodeText(await readBytes(path), path);
-  let config: unknown;
-  try {
-    config = JSON.parse(text);
-  } catch (error) {
-    throw new InputError(`${path} is not valid JSON: ${error instanceof Error ? error.message : error}. Correct it.`);
-  }
+  const config = parseJson(decodeText(await readBytes(path), path), path, "Correct it.");
   if (typeof config !== "object" || config === null || Array.isArray(config)) {
     throw new InputError(`${path} must hold one JSON object of options, such as {"id": "IZ", "seed": 2}.`);
   }

@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import type { AreaGraph } from "../spatial/graph.js";
 import { findRespelling, isMissing } from "./cells.js";
 import { areasOfRows, rowsOfCells } from "./panel.js";
-import { rowName, type TableInput, toTable } from "./table.js";
+import { findColumn, rowName, type TableInput, toTable } from "./table.js";
 import { quote } from "./wording.js";
 
 /** Labels are in the graph's area order, numbered from 0 as they first appear in it. */
@@ -11,13 +11,18 @@ export function candidateLabels(
   input: TableInput,
   id: string,
   graph: AreaGraph,
+  notices: string[] = [],
 ): { name: string; labels: Int32Array }[] {
-  const table = toTable(input, "the candidate table");
+  const table = toTable(input, "the candidate table", notices);
   const { ids } = graph;
   const areas = areasOfRows(table, id, { source: "the data", ids }, "Give every area a row of labels.");
   const rows = rowsOfCells(table, areas, { ids, periods: null }, "Keep one row for each area.");
   const candidates = table.columns.flatMap((name, column) => {
-    if (name === id || (name === "" && table.rows.every((row) => row[column] === ""))) return [];
+    if (column === findColumn(table, id) || (name === "" && table.rows.every((row) => row[column] === ""))) return [];
+    if (name === "" && column === 0 && new Set(table.rows.map(([cell]) => cell)).size === table.rows.length) {
+      table.note(`The first column of ${table.source} has no name, and was taken for row names.`);
+      return [];
+    }
     if (name === "") {
       throw new InputError(
         `${table.source}: column ${column + 1} has no name. Name the candidate, or remove the column if it holds row names.`,

@@ -4,8 +4,22 @@ import { quote } from "./wording.js";
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const NUMBER_WITH_MARKS = /^[-+−<>≤≥=~('\p{Sc}\s]*[.,]?\d[\d.,'’\s]*(?:[eE][+-]?\d+)?[-%)*\p{Sc}]*$/u;
 
+/** What R, Python, SQL and spreadsheets write for no value. "Na" and "Nan" are left alone: both are names. */
+const MISSING = /^(?:|NA|NaN|nan|NAN|NULL|null|#?N\/A|n\/a|N\/a|<NA>|#NULL!|\\N)$/;
+/** A spreadsheet runs a cell that starts like this, unless an apostrophe comes first. */
+const FORMULA = /^['\s]*[=+\-@＝＋－＠]./s;
+
 export function isMissing(text: string): boolean {
-  return text === "" || text === "NA";
+  return MISSING.test(text);
+}
+
+/** Text that a spreadsheet will show and not run. Numbers, and text that starts in any other way, are unchanged. */
+export function guardText(text: string): string {
+  return FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text;
+}
+
+export function unguardText(text: string): string {
+  return text[0] === "'" && guardText(text.slice(1)) === text ? text.slice(1) : text;
 }
 
 /** The value of a plain decimal number, or null. Unlike Number(), this takes neither "" nor "0x10" nor "Infinity". */
@@ -21,10 +35,11 @@ export function resemblesNumber(text: string): boolean {
 
 /** What to do about text that stands where a number is needed. */
 export function numberAdvice(text: string): string {
-  if (/^[<>≤≥*]/.test(text)) return "If the value was suppressed, it is missing: leave the cell blank or write NA.";
+  if (/^[<>≤≥*]/.test(text))
+    return "If the value was suppressed, it is missing: leave the cell blank, write NA, or name the mark with --missing.";
   if (resemblesNumber(text))
-    return "Write it like -1234.5, with a decimal point, a plain minus sign, and no separators or units.";
-  return "Write a number, or for a missing value leave the cell blank or write NA.";
+    return "Write it like -1234.5, without units, and with the same decimal mark in every row (see --decimal).";
+  return "Write a number. For a missing value leave the cell blank, write NA, or name the spelling with --missing.";
 }
 
 /** Finds a label that is another one in a different case or Unicode form, or with a full stop, and explains it. */

@@ -8,8 +8,8 @@ import { expandTerms } from "../models/formula/terms.js";
 import { PanelFrame } from "./frame.js";
 import { buildGraph, type GraphInput } from "./graph.js";
 import { type OutcomeInput, readOutcome } from "./outcome.js";
-import { joinPanel, type PanelInput } from "./panel.js";
-import { keyColumn, type TableInput, toTable } from "./table.js";
+import { areasOfTable, joinPanel, type PanelInput } from "./panel.js";
+import { type TableInput, toTable } from "./table.js";
 
 export interface DatasetInput extends GraphInput, PanelInput, OutcomeInput {
   readonly data: TableInput;
@@ -19,12 +19,27 @@ export interface DatasetInput extends GraphInput, PanelInput, OutcomeInput {
 /** Throws InputError for anything that cannot be fitted. The notices tell the user of whatever else is unusual. */
 export function prepareDataset(input: DatasetInput): { dataset: Dataset; notices: string[] } {
   const notices: string[] = [];
+  return explainingReading([input.data, input.map], () => ({ dataset: assemble(input, notices), notices }));
+}
+
+/** A refusal can come from how a file was read, such as an encoding that was assumed, so it says how that was. */
+function explainingReading<Result>(files: readonly unknown[], action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    const notices = new Set(files.flatMap((file): string[] => Object(file).notices ?? []));
+    if (!(error instanceof InputError) || notices.size === 0) throw error;
+    throw new InputError([error.message, ...notices].join("\nNote: "));
+  }
+}
+
+function assemble(input: DatasetInput, notices: string[]): Dataset {
   const formula = parseFormula(input.formula);
   const terms = expandTerms(formula);
-  const table = toTable(input.data, "the data");
+  const table = toTable(input.data, "the data", notices);
   // --map-id defaults to --id, so a mistyped --id would otherwise be blamed on the map.
-  keyColumn(table, input.id, "--id");
-  const { graph, source } = buildGraph(input, notices);
+  const areas = areasOfTable(table, input.id);
+  const { graph, source } = buildGraph(input, notices, areas);
   const panel = joinPanel(table, { source, ids: graph.ids }, input, notices);
   const frame = new PanelFrame(table, panel);
   const outcome = readOutcome(formula.left, terms.offsets, frame, input, notices);
@@ -37,5 +52,5 @@ export function prepareDataset(input: DatasetInput): { dataset: Dataset; notices
   }
   const design = buildDesign(terms, frame);
   requireFullRank(design, informative);
-  return { dataset: { graph, periods: panel.periods, ...outcome, design, rowOrder: panel.rowOrder }, notices };
+  return { graph, periods: panel.periods, ...outcome, design, rowOrder: panel.rowOrder };
 }

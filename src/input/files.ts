@@ -1,13 +1,24 @@
-// Opens a file, picks its format by extension and decodes its text: the one place where input touches the disk.
-import { readFile } from "node:fs/promises";
-import { extname } from "node:path";
+// Opens a file and picks its format by extension: the one place where input touches the disk.
+import { createReadStream } from "node:fs";
+import { readdir, readFile, stat } from "node:fs/promises";
+import { basename, dirname, extname, join } from "node:path";
 import { InputError } from "../errors.js";
+import { MAX_BYTES, requireWithinLimit } from "./limits.js";
+import type { TextOptions } from "./text.js";
+import { quote, quotedList, suggestNames } from "./wording.js";
 
-export interface Format<Result> {
+export interface OpenFile extends TextOptions {
+  readonly bytes: Uint8Array;
+  readonly source: string;
+  /** Where a reader says what it had to interpret. */
+  readonly notices: string[];
+}
+
+export interface Format<Result, Options> {
   readonly name: string;
   /** In lower case, with the dot. "" stands for a name without one, such as a pipe. */
   readonly extensions: readonly string[];
-  parse(bytes: Uint8Array, source: string): Result | Promise<Result>;
+  parse(file: OpenFile, options: Options): Result | Promise<Result>;
 }
 
 const REASONS: Record<string, string> = {
@@ -15,48 +26,117 @@ const REASONS: Record<string, string> = {
   EISDIR: "it is a folder. Name a file inside it.",
   EACCES: "permission was denied. Make the file readable.",
 };
+const SHRINK = "Keep only the rows, columns or detail that the analysis needs.";
 
-export function readBytes(path: string): Promise<Uint8Array> {
-  return readFile(path).catch((error: NodeJS.ErrnoException) => {
+async function readWithinLimit(path: string): Promise<Buffer> {
+  const facts = await stat(path);
+  requireWithinLimit(facts.size, "bytes", path, SHRINK);
+  if (facts.isFile()) return readFile(path);
+  // A pipe has no size until it ends.
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of createReadStream(path)) {
+    size += chunk.length;
+    requireWithinLimit(size, "bytes", path, SHRINK);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** A file's contents, unpacked if it is gzipped. */
+export async function readBytes(path: string): Promise<Uint8Array> {
+  const bytes = await readWithinLimit(path).catch((error: NodeJS.ErrnoException) => {
+    if (error instanceof InputError) throw error;
     throw new InputError(`Cannot read ${path}: ${REASONS[error.code ?? ""] ?? error.message}`);
+  });
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  const { gunzipSync } = await import("node:zlib");
+  return blameFile(path, "gzip", () => {
+    try {
+      return gunzipSync(bytes, { maxOutputLength: MAX_BYTES });
+    } catch (error) {
+      if (error instanceof RangeError) requireWithinLimit(Infinity, "bytes", `${path}, unzipped,`, SHRINK);
+      throw error;
+    }
   });
 }
 
-export async function readFormat<Result>(path: string, formats: readonly Format<Result>[]): Promise<Result> {
+/** The file beside `path` with the same name and another extension, in any letter case. */
+export async function readCompanion(path: string, extension: string): Promise<Uint8Array | undefined> {
+  const wanted = basename(path, extname(path)) + extension;
+  const names = await readdir(dirname(path)).catch(() => [] as string[]);
+  const found = names.includes(wanted) ? wanted : names.find((name) => name.toLowerCase() === wanted.toLowerCase());
+  return found === undefined ? undefined : readBytes(join(dirname(path), found));
+}
+
+/** The entries of a zip archive that have a wanted name. None can grow beyond the size that the archive declares. */
+export async function unzip({ bytes, source }: OpenFile, wanted: RegExp): Promise<Map<string, Uint8Array>> {
+  const { unzipSync } = await import("fflate");
+  const isWanted = ({ name }: { name: string }) => wanted.test(name) && !/(^|\/)(__MACOSX\/|\._)/.test(name);
+  return blameFile(source, "zip", () => {
+    let total = 0;
+    unzipSync(bytes, {
+      filter: (entry) => {
+        if (isWanted(entry)) total += Math.max(entry.originalSize, entry.size);
+        requireWithinLimit(total, "bytes", `${source}, unzipped,`, SHRINK);
+        return false;
+      },
+    });
+    return new Map(Object.entries(unzipSync(bytes, { filter: isWanted })));
+  });
+}
+
+/** Runs a decoder of a binary format, whose failures mean that the file is damaged. */
+export async function blameFile<Result>(
+  source: string,
+  format: string,
+  decode: () => Result,
+): Promise<Awaited<Result>> {
+  try {
+    return await decode();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    const reason = error instanceof Error ? error.message : String(error);
+    throw new InputError(`${source} is damaged, or is not in the ${format} format (${reason}). Export it again.`);
+  }
+}
+
+export function extensionOf(path: string): string {
+  return extname(path.replace(/\.gz$/i, "")).toLowerCase();
+}
+
+export async function readFormat<Result, Options extends TextOptions>(
+  path: string,
+  formats: readonly Format<Result, Options>[],
+  options: Options,
+): Promise<Result> {
   const bytes = await readBytes(path);
-  const extension = extname(path).toLowerCase();
+  const extension = extensionOf(path);
   const format = formats.find(({ extensions }) => extensions.includes(extension));
   if (!format) {
     const choices = formats.map(({ name, extensions }) => `${name} (${extensions.filter(Boolean).join(", ")})`);
     throw new InputError(`${path}: a ${extension} file cannot be read here. Save it as ${choices.join(" or ")}.`);
   }
-  return format.parse(bytes, path);
+  return format.parse({ bytes, source: path, encoding: options.encoding, notices: [] }, options);
 }
 
-function markedEncoding(bytes: Uint8Array): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "UTF-16LE";
-  return bytes[0] === 0xfe && bytes[1] === 0xff ? "UTF-16BE" : "UTF-8";
-}
-
-/** Decodes UTF-8, or UTF-16 with a byte-order mark. Every line of the result ends in "\n". */
-export function decodeText(bytes: Uint8Array, source: string): string {
-  const encoding = markedEncoding(bytes);
-  const decode = (fatal: boolean) => new TextDecoder(encoding, { fatal }).decode(bytes).replace(/\r\n?/g, "\n");
-  const fix = "Save it again with the encoding UTF-8.";
-  let text: string;
-  try {
-    text = decode(true);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "ERR_ENCODING_INVALID_ENCODED_DATA") {
-      throw new InputError(`${source} is too large to read as text (${bytes.length} bytes). Simplify or split it.`);
-    }
-    // A code page cannot be told from the bytes, and a wrong guess would change ids and names.
-    const line = decode(false).split("\uFFFD", 1)[0].split("\n").length;
-    throw new InputError(`${source}, line ${line}: this is not ${encoding} text. ${fix}`);
+/** Which of a file's sheets or layers to read: the one named or numbered, or else the only one. */
+export function choosePart(file: OpenFile, kind: "sheet" | "layer", names: readonly string[], wanted?: string): number {
+  if (names.length === 0)
+    throw new InputError(`${file.source} has no ${kind} to read. Check that it is the right file.`);
+  if (wanted === undefined) {
+    if (names.length === 1) return 0;
+    throw new InputError(
+      `${file.source} has ${names.length} ${kind}s: ${quotedList(names)}. Choose one with --${kind}.`,
+    );
   }
-  if (text.includes("\0")) {
-    throw new InputError(`${source} is not text, or is UTF-16 without a byte-order mark. ${fix}`);
+  if (names.includes(wanted)) return names.indexOf(wanted);
+  const index = /^\d+$/.test(wanted)
+    ? Number(wanted) - 1
+    : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
+  if (names[index] === undefined) {
+    throw new InputError(`There is no ${kind} ${quote(wanted)} in ${file.source}. ${suggestNames(wanted, names)}`);
   }
-  if (!/\S/.test(text)) throw new InputError(`${source} is empty. Check that it is the right file.`);
-  return text;
+  if (names.length > 1) file.notices.push(`The ${kind} ${quote(names[index])} of ${file.source} was read.`);
+  return index;
 }

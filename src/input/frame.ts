@@ -1,9 +1,10 @@
 // Presents a table's columns to a formula in cell order, so that nothing it computes depends on the order of the rows.
 import { InputError } from "../errors.js";
 import type { Frame } from "../models/formula/evaluate.js";
-import { findRespelling, isMissing, numberAdvice, parseNumber, resemblesNumber } from "./cells.js";
+import { findRespelling, numberAdvice, parseNumber, resemblesNumber } from "./cells.js";
+import { columnValues } from "./numbers.js";
 import { cellName, NO_ROW, type Panel } from "./panel.js";
-import { columnText, rowName, type Table } from "./table.js";
+import { type OpenTable, rowName } from "./table.js";
 import { count, quote } from "./wording.js";
 
 export class PanelFrame implements Frame {
@@ -12,7 +13,7 @@ export class PanelFrame implements Frame {
   private readonly columns = new Map<string, (string | null)[]>();
 
   constructor(
-    private readonly table: Table,
+    private readonly table: OpenTable,
     readonly panel: Panel,
   ) {
     this.size = panel.rows.length;
@@ -23,8 +24,8 @@ export class PanelFrame implements Frame {
   labels(column: string, flag = "--formula"): readonly (string | null)[] {
     let labels = this.columns.get(column);
     if (!labels) {
-      const text = columnText(this.table, column, flag);
-      labels = Array.from(this.panel.rows, (row) => (row === NO_ROW || isMissing(text[row]) ? null : text[row]));
+      const text = columnValues(this.table, column, flag);
+      labels = Array.from(this.panel.rows, (row) => (row === NO_ROW ? null : text[row]));
       if (this.filled.size > 0) this.borrow(labels);
       this.columns.set(column, labels);
     }

@@ -1,11 +1,18 @@
 // Makes the area graph from a map or from lists of neighbours, and reports its islands and separate parts.
 import { InputError } from "../errors.js";
-import { CONTIGUITIES, type Contiguity, touchingPairs } from "../spatial/contiguity.js";
+import { CONTIGUITIES, type Contiguity, type Outline, touchingPairs } from "../spatial/contiguity.js";
 import { type AreaGraph, connectedComponents, graphFromPairs } from "../spatial/graph.js";
-import { positionsOf, requireSameIds } from "./ids.js";
+import { planarProjection } from "../spatial/projection.js";
+import { isInDegrees, parseDistance, toMapUnits } from "./coordinates.js";
+import { type IdSource, positionsOf, requireSameIds } from "./ids.js";
+import { requireWithinLimit } from "./limits.js";
+import { type KnownAreas, nameAreas, type PositionRule } from "./links/naming.js";
 import { type AreaMap, mapIds, mapOutlines } from "./map.js";
-import { type NeighboursInput, neighbourGraph, toNeighbours } from "./neighbours.js";
+import { type Neighbours, type NeighboursInput, neighbourGraph, toNeighbours } from "./neighbours.js";
 import { count, list, quotedList } from "./wording.js";
+
+/** In degrees this is a kilometre, and no gap in a map is so wide. */
+const IMPLAUSIBLE_SNAP = 0.01;
 
 export interface GraphInput {
   /** The data's column of area ids. */
@@ -17,22 +24,45 @@ export interface GraphInput {
   readonly neighbours?: NeighboursInput;
   /** Queen by default. */
   readonly contiguity?: Contiguity;
-  /** Also link areas whose borders come this close, in the units of the map's coordinates. */
-  readonly snap?: number;
+  /** Also link areas whose borders come this close: a number in the map's units, or text such as "5m". */
+  readonly snap?: number | string;
   /** Make one-way links go both ways instead of refusing them. */
   readonly symmetrise?: boolean;
+  /** Take each weighted link as a plain one instead of refusing it. */
+  readonly linksOnly?: boolean;
+  /** Which area each position stands for, where the neighbours have no ids. */
+  readonly positions?: PositionRule;
 }
 
-/** The graph, with its areas sorted by id, and the name of what it was made from. */
-export function buildGraph(input: GraphInput, notices: string[]): { graph: AreaGraph; source: string } {
-  const built = input.neighbours ? fromNeighbours(input.neighbours, input, notices) : fromMap(input, notices);
+export interface BuiltGraph {
+  /** Its areas are sorted by id. */
+  readonly graph: AreaGraph;
+  /** The name of what it was made from. */
+  readonly source: string;
+  /** The lists that it was made from, if any, with their ids. */
+  readonly neighbours?: Neighbours;
+}
+
+/** `dataAreas` are the data's ids, in the order of their first rows. */
+export function linkAreas(input: GraphInput, notices: string[], dataAreas?: IdSource): BuiltGraph {
+  const features = input.map && mapIds(input.map, input.mapId ?? input.id, notices);
+  if (input.neighbours)
+    return fromNeighbours(toNeighbours(input.neighbours), input, { map: features, data: dataAreas }, notices);
+  if (!input.map || !features)
+    throw new InputError("Nothing says which areas are neighbours. Give --map or --neighbours.");
+  return { graph: fromMap(input.map, features.ids, input, notices), source: features.source };
+}
+
+/** As `linkAreas`, with notices of what a model should know about the graph. */
+export function buildGraph(input: GraphInput, notices: string[], dataAreas?: IdSource): BuiltGraph {
+  const built = linkAreas(input, notices, dataAreas);
   const { labels, sizes } = connectedComponents(built.graph);
   const islands = built.graph.ids.filter((_, area) => sizes[labels[area]] === 1);
   if (islands.length > 0) {
     const offerSnap = !input.neighbours && input.snap === undefined;
     notices.push(
       `The graph has ${count(islands.length, "island")} with no neighbours, kept in the model: ${quotedList(islands)}.` +
-        (offerSnap ? " If gaps in the map are the cause, close them with --snap DISTANCE, in the map's units." : ""),
+        (offerSnap ? " If gaps in the map are the cause, close them with --snap DISTANCE, as in --snap 5m." : ""),
     );
   }
   if (sizes.filter((size) => size > 1).length > 1) {
@@ -44,39 +74,53 @@ export function buildGraph(input: GraphInput, notices: string[]): { graph: AreaG
   return built;
 }
 
-function fromNeighbours(given: NeighboursInput, input: GraphInput, notices: string[]) {
+function fromNeighbours(given: Neighbours, input: GraphInput, known: KnownAreas, notices: string[]): BuiltGraph {
   if (input.snap !== undefined)
     throw new InputError("--snap has no effect when --neighbours gives the graph. Drop one of the two.");
-  const neighbours = toNeighbours(given);
+  notices.push(...(given.notices ?? []));
+  const neighbours = nameAreas(given, known, input.positions, notices);
   const { source } = neighbours;
-  const graph = neighbourGraph(neighbours, input.symmetrise ?? false, notices);
-  if (input.map) {
-    const features = mapIds(input.map, input.mapId ?? input.id);
-    requireSameIds(features, { source, ids: graph.ids }, "Add those areas to the map, or leave out --map.");
-  }
-  return { graph, source };
+  const graph = neighbourGraph(neighbours, input, notices);
+  if (known.map)
+    requireSameIds(known.map, { source, ids: graph.ids }, "Add those areas to the map, or leave out --map.");
+  return { graph, source, neighbours };
 }
 
-function fromMap({ map, id, mapId = id, contiguity = "queen", snap }: GraphInput, notices: string[]) {
-  if (!map) throw new InputError("Nothing says which areas are neighbours. Give --map or --neighbours.");
+/** The outlines and the snap distance in the same units. */
+function snapping(map: AreaMap, outlines: Outline[], snap: number | string, notices: string[]): [Outline[], number] {
+  const { size, inMetres } = parseDistance(snap, "--snap");
+  if (!isInDegrees(map)) return [outlines, inMetres ? toMapUnits(size, map, "--snap", notices) : size];
+  if (inMetres) {
+    const project = planarProjection(outlines.map((rings) => rings.flat()[0]));
+    return [outlines.map((rings) => rings.map((ring) => ring.map(project))), size];
+  }
+  if (size > IMPLAUSIBLE_SNAP) {
+    notices.push(
+      `The map seems to be in degrees, so --snap ${snap} is about ${Math.round(size * 111)} km. For metres, write ${snap}m.`,
+    );
+  }
+  return [outlines, size];
+}
+
+function fromMap(map: AreaMap, featureIds: readonly string[], input: GraphInput, notices: string[]): AreaGraph {
+  const { contiguity = "queen", snap } = input;
   if (!CONTIGUITIES.includes(contiguity))
     throw new InputError(`--contiguity is "${contiguity}". Use ${CONTIGUITIES.join(" or ")}.`);
-  if (snap !== undefined && !(snap >= 0 && snap < Infinity)) {
-    throw new InputError(`--snap is ${snap}. Give a distance of 0 or more, in the units of the map's coordinates.`);
-  }
-  const { source, ids: featureIds } = mapIds(map, mapId);
   const ids = featureIds.toSorted();
   const [unsorted, positions] = [mapOutlines(map, featureIds), positionsOf(featureIds)];
   const outlines = ids.map((area) => unsorted[positions.get(area) as number]);
-  const pairs = touchingPairs(outlines, contiguity);
-  const graph = graphFromPairs(
-    ids,
-    snap === undefined ? pairs : [...pairs, ...touchingPairs(outlines, contiguity, snap)],
-  );
-  if (snap !== undefined) {
-    notices.push(
-      `--snap ${snap}, in the units of the map's coordinates, added ${count(graph.from.length - pairs.length, "link")}.`,
+  const checkCount = (links: number) =>
+    requireWithinLimit(
+      links,
+      "links",
+      "The map's graph",
+      "Check --snap, and that the polygons do not lie on each other.",
     );
-  }
-  return { graph, source };
+  const pairs = touchingPairs(outlines, contiguity, undefined, checkCount);
+  if (snap === undefined) return graphFromPairs(ids, pairs);
+  const [planar, reach] = snapping(map, outlines, snap, notices);
+  const graph = graphFromPairs(ids, [...pairs, ...touchingPairs(planar, contiguity, reach, checkCount)]);
+  const unit = parseDistance(snap, "--snap").inMetres ? "" : ", in the units of the map's coordinates,";
+  notices.push(`--snap ${snap}${unit} added ${count(graph.from.length - pairs.length, "link")}.`);
+  return graph;
 }

@@ -68,7 +68,7 @@ function diagnose(unknown: readonly string[], absent: readonly string[], referen
   if (absent.length < reference.ids.length) return undefined;
   const numbered = absent.every((id) => /^\d+$/.test(id) && Number(id) <= absent.length);
   return numbered
-    ? `${reference.source} seems to number its areas by position. Areas are matched by id, never by order: add those ` +
-        "numbers to the data as a column and name it with --id, or write the file again with the areas' ids."
+    ? `${reference.source} seems to number its areas by position. Add those numbers to the data as a column and name it ` +
+        "with --id, or match them to the order of the rows or features with --positions data or --positions map."
     : "No id matches: check that --id (and --map-id, for a map) names the right column.";
 }

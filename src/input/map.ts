@@ -1,38 +1,85 @@
 // Reads a map, and finds the id and the outline of each of its features.
 import type { Feature, FeatureCollection, Geometry } from "geojson";
 import { InputError } from "../errors.js";
+import { centroids, type Shape } from "../spatial/centroids.js";
 import type { Outline } from "../spatial/contiguity.js";
-import { decodeText, type Format, readFormat } from "./files.js";
+import { isInDegrees, unitsOfSystem } from "./coordinates.js";
+import { type Format, type OpenFile, readFormat } from "./files.js";
 import { type IdSource, positionsOf, requireSameIds } from "./ids.js";
-import { list, quote, suggestNames } from "./wording.js";
+import { requireWithinLimit } from "./limits.js";
+import type { TextOptions } from "./text.js";
+import { list, matchName, quote, suggestNames } from "./wording.js";
 
-/** Any GeoJSON FeatureCollection will do. `sourceName` is what messages call it. */
-export type AreaMap = FeatureCollection<Geometry | null> & { readonly sourceName?: string };
-
-const FORMATS: readonly Format<AreaMap>[] = [
-  {
-    name: "GeoJSON",
-    extensions: [".geojson", ".json", ""],
-    parse: (bytes, path) => parseGeoJson(decodeText(bytes, path), path),
-  },
-];
-
-export function readMap(path: string): Promise<AreaMap> {
-  return readFormat(path, FORMATS);
+/** Any GeoJSON FeatureCollection will do. Coordinates stay as they are in the file. */
+export interface AreaMap extends FeatureCollection<Geometry | null> {
+  /** What messages call it. */
+  readonly sourceName?: string;
+  /** The coordinate system where it is known, by code or as well-known text, in the member that GDAL reads. */
+  readonly crs?: { readonly type: string; readonly properties?: { readonly name?: string } } | null;
+  /** Whether the coordinates are longitudes and latitudes. `readMap` always says. */
+  readonly degrees?: boolean;
+  /** The unit of projected coordinates, where it is known. */
+  readonly metresPerUnit?: number;
+  /** What had to be interpreted in reading it. */
+  readonly notices?: readonly string[];
 }
 
-function parseGeoJson(text: string, source: string): AreaMap {
-  let map: AreaMap;
-  try {
-    map = JSON.parse(text);
-  } catch (error) {
-    const { message } = error as SyntaxError;
-    const position = message.match(/position (\d+)/)?.[1];
-    const line = position ? `, line ${text.slice(0, Number(position)).split("\n").length}` : "";
-    throw new InputError(`${source}${line}: this is not valid JSON (${message}). Export the map again as GeoJSON.`);
-  }
-  requireFeatures(map, source);
-  return { ...map, sourceName: source };
+export interface MapOptions extends TextOptions {
+  /** The layer of a GeoPackage, TopoJSON file or zip archive. It is needed only if there are several. */
+  readonly layer?: string;
+}
+
+/** What a format's reader finds. */
+export interface MapContents extends Pick<AreaMap, "features"> {
+  /** The coordinate system's name or well-known text, and a code that names it better. */
+  readonly system?: string;
+  readonly code?: string;
+}
+
+type Reader = (file: OpenFile, options: MapOptions) => Promise<MapContents>;
+
+function mapFormat(name: string, extensions: string[], load: () => Promise<Reader>): Format<AreaMap, MapOptions> {
+  return {
+    name,
+    extensions,
+    async parse(file, options) {
+      const { system, code = system, ...contents } = await (await load())(file, options);
+      const map: AreaMap = {
+        type: "FeatureCollection",
+        ...(code && { crs: { type: "name", properties: { name: code } } }),
+        ...contents,
+        sourceName: file.source,
+        notices: file.notices,
+        degrees: undefined,
+        metresPerUnit: undefined,
+      };
+      requireFeatures(map, file.source);
+      const stated = unitsOfSystem(system ?? "");
+      // A map that claims to be in degrees but cannot be has lost its projection, which is common.
+      return { ...map, ...stated, degrees: stated.degrees !== false && isInDegrees(map) };
+    },
+  };
+}
+
+export const MAP_FORMATS = [
+  mapFormat(
+    "GeoJSON or TopoJSON",
+    [".geojson", ".json", ".topojson", ""],
+    async () => (await import("./maps/json.js")).parseJsonMap,
+  ),
+  mapFormat("a shapefile", [".shp"], async () => (await import("./maps/shapefile.js")).parseShapefile),
+  mapFormat("a zipped shapefile", [".zip"], async () => (await import("./maps/shapefile.js")).parseZippedShapefile),
+  mapFormat("GeoPackage", [".gpkg"], async () => (await import("./maps/geopackage.js")).parseGeoPackage),
+];
+
+/** Reads GeoJSON, TopoJSON, a shapefile or its zip archive, or a GeoPackage. */
+export function readMap(path: string, options: MapOptions = {}): Promise<AreaMap> {
+  return readFormat(path, MAP_FORMATS, options);
+}
+
+/** The map without the members that are ours, for writing as GeoJSON. */
+export function plainGeoJson({ sourceName, degrees, metresPerUnit, notices, ...map }: AreaMap): AreaMap {
+  return map;
 }
 
 function sourceOf(map: AreaMap): string {
@@ -48,26 +95,39 @@ function requireFeatures(map: AreaMap, source: string): void {
   if (!Array.isArray(map.features) || map.features.length === 0) {
     throw new InputError(`There are no features in ${source}. ${fix}`);
   }
+  requireWithinLimit(map.features.length, "areas", source, "Keep only the study region.");
   const broken = map.features.findIndex((feature) => feature?.type !== "Feature");
   if (broken >= 0) throw new InputError(`${source}, feature ${broken + 1}: its type is not "Feature". ${fix}`);
 }
 
-/** Each feature's id, from a property. Where no feature has a property "id", that name means GeoJSON's own id. */
-export function mapIds(map: AreaMap, mapId: string): IdSource {
+/** Each feature's attributes. Where no feature has a property "id", that name means GeoJSON's own id. */
+export function mapRecords(map: AreaMap): { source: string; records: Record<string, unknown>[] } {
   const source = sourceOf(map);
   requireFeatures(map, source);
-  const names = new Set(map.features.flatMap(({ properties }) => Object.keys(properties ?? {})));
-  const inProperties = names.has(mapId);
-  if (map.features.some(({ id }) => id !== undefined)) names.add("id");
-  if (!names.has(mapId)) {
+  const hasOwnIds = map.features.some(({ id }) => id !== undefined);
+  const named = map.features.some(({ properties }) => properties?.id !== undefined);
+  const records = map.features.map(({ id, properties }) =>
+    hasOwnIds && !named ? { id, ...properties } : Object(properties),
+  );
+  return { source, records };
+}
+
+/** Each feature's id, from the attribute that `wanted` names. */
+export function mapIds(map: AreaMap, wanted: string, notices: string[] = []): IdSource {
+  const { source, records } = mapRecords(map);
+  const names = new Set<string>();
+  for (const record of records) for (const name of Object.keys(record)) names.add(name);
+  const mapId = matchName(wanted, [...names]);
+  if (mapId === undefined) {
     throw new InputError(
-      `There is no property ${quote(mapId)} in ${source}: name the one that holds the ids with --map-id. ` +
-        suggestNames(mapId, [...names]),
+      `There is no property ${quote(wanted)} in ${source}: name the one that holds the ids with --map-id. ` +
+        suggestNames(wanted, [...names]),
     );
   }
+  const renamed = mapId === wanted ? [] : [`The column ${quote(mapId)} of ${source} was taken for ${quote(wanted)}.`];
+  notices.push(...[...(map.notices ?? []), ...renamed].filter((notice) => !notices.includes(notice)));
   const place = (position: number) => `feature ${position + 1}`;
-  const ids = map.features.map((feature, position) => {
-    const value: unknown = inProperties ? feature.properties?.[mapId] : feature.id;
+  const ids = records.map(({ [mapId]: value }, position) => {
     // A longer number has lost digits by the time that it is parsed.
     const exact = typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
     const id = typeof value === "string" || exact ? String(value).trim() : "";
@@ -104,6 +164,15 @@ function isRing(ring: unknown): boolean {
 
 /** Each feature's rings. `ids` are the features' ids, for messages. */
 export function mapOutlines(map: AreaMap, ids: readonly string[]): Outline[] {
+  return mapShapes(map, ids, false).map((parts) => parts.flat());
+}
+
+/** Each feature's centre, in the map's coordinates. A feature may be a point. */
+export function mapCentroids(map: AreaMap, ids: readonly string[]): [x: number, y: number][] {
+  return centroids(mapShapes(map, ids, true), isInDegrees(map));
+}
+
+function mapShapes(map: AreaMap, ids: readonly string[], pointsServe: boolean): Shape[] {
   return map.features.map(({ geometry }, position) => {
     const fail = (problem: string) =>
       new InputError(
@@ -114,15 +183,17 @@ export function mapOutlines(map: AreaMap, ids: readonly string[]): Outline[] {
     const isCollection = geometry?.type === "GeometryCollection" && Array.isArray(geometry.geometries);
     const polygons = (isCollection ? geometry.geometries : [geometry]).flatMap((part) => {
       if (part?.type === "Polygon") return [part.coordinates];
+      if (part?.type === "Point" && pointsServe && !isCollection) return [[[part.coordinates]]];
       return part?.type === "MultiPolygon" ? part.coordinates : [];
     });
     const rings = polygons.flat();
-    if (!rings.every(isRing)) throw fail("its coordinates are not rings of [x, y] numbers");
+    if (!polygons.every(Array.isArray) || !rings.every(isRing))
+      throw fail("its coordinates are not rings of [x, y] numbers");
     if (!rings.some((ring) => ring.length > 0)) {
       throw fail(
         geometry ? `its geometry, of type ${JSON.stringify(geometry.type)}, holds no polygon` : "it has no geometry",
       );
     }
-    return rings;
+    return polygons;
   });
 }

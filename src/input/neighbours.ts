@@ -1,8 +1,6 @@
-// Reads lists of neighbours, and checks that they describe an undirected graph.
+// Lists of neighbours, and the checks that they describe an undirected graph.
 import { InputError } from "../errors.js";
 import { type AreaGraph, graphFromPairs } from "../spatial/graph.js";
-import { decodeText, type Format, readFormat } from "./files.js";
-import { parseGal } from "./gal.js";
 import { positionsOf } from "./ids.js";
 import { count, list, quote, quotedList } from "./wording.js";
 
@@ -11,17 +9,17 @@ export interface Neighbours {
   /** What messages call the lists. */
   readonly source: string;
   readonly areas: readonly { readonly id: string; readonly neighbours: readonly string[]; readonly line?: number }[];
+  /** Whether the ids are only the areas' positions, from 1 or from 0. */
+  readonly positional?: boolean;
+  /** How many further areas there are, all islands, whose ids are not given. */
+  readonly unnamed?: number;
+  /** Describes a link whose weight is not 1, if there is one. */
+  readonly weighted?: string;
+  /** What had to be interpreted in reading them. */
+  readonly notices?: readonly string[];
 }
 
 export type NeighboursInput = Neighbours | Readonly<Record<string, readonly (string | number)[]>>;
-
-const FORMATS: readonly Format<Neighbours>[] = [
-  { name: "GAL", extensions: [".gal", ".txt", ""], parse: (bytes, path) => parseGal(decodeText(bytes, path), path) },
-];
-
-export function readNeighbours(path: string): Promise<Neighbours> {
-  return readFormat(path, FORMATS);
-}
 
 export function toNeighbours(input: NeighboursInput): Neighbours {
   // An area may be called "source", but then its value is a list.
@@ -40,7 +38,18 @@ export function toNeighbours(input: NeighboursInput): Neighbours {
 }
 
 /** The graph, with its areas sorted by id. */
-export function neighbourGraph({ source, areas }: Neighbours, symmetrise: boolean, notices: string[]): AreaGraph {
+export function neighbourGraph(
+  { source, areas, weighted }: Neighbours,
+  { symmetrise, linksOnly }: { readonly symmetrise?: boolean; readonly linksOnly?: boolean },
+  notices: string[],
+): AreaGraph {
+  if (areas.length === 0) throw new InputError(`There are no areas in ${source}. Check that it is the right file.`);
+  if (weighted) {
+    const problem = `${source} has weights or distances, not only 0 and 1: ${weighted}.`;
+    if (!linksOnly)
+      throw new InputError(`${problem} The models take links alone. Use --links-only to count each link as 1.`);
+    notices.push(`${problem} Only the links were kept.`);
+  }
   const ids = areas.map(({ id }) => id).sort();
   const positions = positionsOf(ids);
   const place = (line?: number) => (line ? `${source}, line ${line}` : source);

@@ -1,19 +1,21 @@
 // Joins a table's rows to the cells of a panel: one cell for each area in each period.
 import { InputError } from "../errors.js";
+import type { DateOrder } from "./dates.js";
 import { type IdSource, positionsOf, requireSameIds } from "./ids.js";
+import { requireWithinLimit } from "./limits.js";
 import { orderPeriods } from "./periods.js";
-import { keyColumn, rowName, type Table } from "./table.js";
+import { keyColumn, type OpenTable, rowName } from "./table.js";
 import { count, list, quote } from "./wording.js";
 
 export const NO_ROW = -1;
-/** Far above any real panel. It stops a --time column with a new value in every row from exhausting memory. */
-const MAX_CELLS = 50_000_000;
 
 export interface PanelInput {
   /** The column of area ids. */
   readonly id: string;
   /** The column of periods, for data with several rows an area. */
   readonly time?: string;
+  /** Settles whether 03/04/2020 is in April or in March, where the periods do not show it. */
+  readonly dateOrder?: DateOrder;
   /** Treat an area that has no row in some period as a missing response there, instead of refusing the data. */
   readonly fillMissingCells?: boolean;
 }
@@ -35,8 +37,16 @@ export function cellName({ ids, periods }: Pick<Panel, "ids" | "periods">, cell:
   return periods ? `${area} in period ${periods[Math.floor(cell / ids.length)]}` : area;
 }
 
+/** The table's distinct ids, in the order of their first rows. */
+export function areasOfTable(table: OpenTable, id: string): IdSource {
+  const column = keyColumn(table, id, "--id");
+  const ids = [...new Set(column)];
+  requireWithinLimit(ids.length, "areas", table.source, "Check that --id names the column of areas.");
+  return { source: table.source, ids };
+}
+
 /** The position in `areas` of each row's area. Every area must have a row; `absentFix` says what to do otherwise. */
-export function areasOfRows(table: Table, id: string, areas: IdSource, absentFix: string): number[] {
+export function areasOfRows(table: OpenTable, id: string, areas: IdSource, absentFix: string): number[] {
   const ids = keyColumn(table, id, "--id");
   requireSameIds({ source: table.source, ids, place: (row) => rowName(table, row) }, areas, absentFix);
   const positions = positionsOf(areas.ids);
@@ -45,7 +55,7 @@ export function areasOfRows(table: Table, id: string, areas: IdSource, absentFix
 
 /** Each cell's row, or NO_ROW. `repeatFix` says what to do about two rows for one cell. */
 export function rowsOfCells(
-  table: Table,
+  table: OpenTable,
   cells: readonly number[],
   shape: Pick<Panel, "ids" | "periods">,
   repeatFix: string,
@@ -60,7 +70,7 @@ export function rowsOfCells(
   return rows;
 }
 
-export function joinPanel(table: Table, areas: IdSource, input: PanelInput, notices: string[]): Panel {
+export function joinPanel(table: OpenTable, areas: IdSource, input: PanelInput, notices: string[]): Panel {
   const { ids } = areas;
   const absentFix = `Add a row for each, with the response blank if it is unknown, or remove them from ${areas.source}.`;
   const areaOfRow = areasOfRows(table, input.id, areas, absentFix);
@@ -72,13 +82,14 @@ export function joinPanel(table: Table, areas: IdSource, input: PanelInput, noti
   }
 
   const times = keyColumn(table, input.time, "--time");
-  const periods = orderPeriods(times, (label) => `${table.source}, ${rowName(table, times.indexOf(label))}`, notices);
-  if (ids.length * periods.length > MAX_CELLS) {
-    throw new InputError(
-      `--time: ${input.time} has ${periods.length} different values, which for ${ids.length} areas is over ${MAX_CELLS} cells. ` +
-        "Check that it is the column of periods.",
-    );
-  }
+  const periods = orderPeriods(
+    times,
+    (label) => `${table.source}, ${rowName(table, times.indexOf(label))}`,
+    notices,
+    input.dateOrder,
+  );
+  const panelName = `--time: a panel of ${ids.length} areas by ${periods.length} values of ${input.time}`;
+  requireWithinLimit(ids.length * periods.length, "cells", panelName, "Check that it is the column of periods.");
   const positions = positionsOf(periods);
   const cells = areaOfRow.map((area, row) => (positions.get(times[row]) as number) * ids.length + area);
   const rows = rowsOfCells(

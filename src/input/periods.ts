@@ -1,6 +1,7 @@
 // Puts period labels in time order, and reports gaps between them.
 import { InputError } from "../errors.js";
 import { parseNumber } from "./cells.js";
+import { type DateOrder, readDates } from "./dates.js";
 import { list, quote } from "./wording.js";
 
 /** A step this much longer than the shortest is a gap. Months, of 28 to 31 days, stay under it. */
@@ -16,10 +17,18 @@ interface Period {
 }
 
 /** The distinct labels in time order. `place` names the first row that has a label. */
-export function orderPeriods(column: readonly string[], place: (label: string) => string, notices: string[]): string[] {
+export function orderPeriods(
+  column: readonly string[],
+  place: (label: string) => string,
+  notices: string[],
+  dateOrder?: DateOrder,
+): string[] {
   const labels = [...new Set(column)];
   if (labels.length === 1) return labels;
-  const periods = readPeriods(labels, place).sort(compare);
+  const dates = readDates(labels, dateOrder, place, notices);
+  const periods = (dates?.map((key, index) => ({ label: labels[index], key })) ?? readPeriods(labels, place)).sort(
+    compare,
+  );
   const pairs = periods.slice(1).map((after, index) => [periods[index], after]);
   for (const [before, after] of pairs) {
     if (compare(before, after) !== 0) continue;
@@ -47,7 +56,7 @@ function compare(first: Period, second: Period): number {
 
 /** Numbers, or labels of one pattern in which a single number changes ("week 2") or the year comes first ("2020Q1"). */
 function readPeriods(labels: readonly string[], place: (label: string) => string): Period[] {
-  const numbers = labels.map(parseNumber);
+  const numbers = labels.map((label) => parseNumber(label.replace(",", ".")));
   if (numbers.every((value) => value !== null)) return labels.map((label, index) => ({ label, key: [numbers[index]] }));
   const patterns = labels.map((label) => label.replace(DIGITS, "0"));
   const keys = labels.map((label) => (label.match(DIGITS) ?? []).map(Number));
@@ -58,7 +67,7 @@ function readPeriods(labels: readonly string[], place: (label: string) => string
     const other = labels[Math.max(odd, 1)];
     throw new InputError(
       `${place(other)}: cannot tell the order of the periods ${quote(labels[0])} and ${quote(other)}. ` +
-        "Write the --time column as numbers, or as dates with the year first, such as 2020-04-03.",
+        "Write the --time column as numbers, or as valid dates of one kind, such as 2020-04-03.",
     );
   }
   return labels.map((label, index) => ({

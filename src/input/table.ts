@@ -1,83 +1,145 @@
 // A table of text cells, from a file or from plain records, that remembers where each row came from.
 import { InputError } from "../errors.js";
-import { parseCsv } from "./csv.js";
-import { decodeText, type Format, readFormat } from "./files.js";
-import { quote, suggestNames } from "./wording.js";
+import { extensionOf, type Format, readFormat } from "./files.js";
+import { type AreaMap, MAP_FORMATS, type MapOptions, mapRecords } from "./map.js";
+import type { DecimalMark } from "./numbers.js";
+import { parseCsv } from "./tables/csv.js";
+import { fromRecords, STRUCTURE } from "./tables/records.js";
+import { decodeText } from "./text.js";
+import { matchName, quote, suggestNames } from "./wording.js";
 
-export interface Table {
+export interface TableOptions extends MapOptions {
+  /** The sheet of a workbook, by name or by number from 1. It is needed only if several hold tables. */
+  readonly sheet?: string;
+  /** Settles whether 1,234 and 1.234 are near one or over a thousand, where the table does not show it. */
+  readonly decimal?: DecimalMark;
+  /** Further spellings of a missing value, such as "-999". */
+  readonly missing?: readonly string[];
+}
+
+export interface Table extends Pick<TableOptions, "decimal" | "missing"> {
   /** What messages call the table. */
   readonly source: string;
   readonly columns: readonly string[];
   /** Trimmed text, one cell a column. Nothing is converted, so ids keep their leading zeros. */
   readonly rows: readonly (readonly string[])[];
-  /** The line on which each row starts, or null for a table that has no lines. */
+  /** The line or spreadsheet row on which each row starts, or null for a table that has none. */
   readonly lines: readonly number[] | null;
+  /** Only a table that was read from text has one. */
+  readonly delimiter?: string;
+  /** What had to be interpreted in reading it. */
+  readonly notices?: readonly string[];
 }
 
-type DataRecord = Record<string, string | number | boolean | null | undefined>;
+/** A table in use, with somewhere to say how its columns were interpreted. */
+export interface OpenTable extends Table {
+  note(notice: string): void;
+}
+
+type DataRecord = Record<string, string | number | bigint | boolean | Date | null | undefined>;
 export type TableInput = Table | readonly DataRecord[];
 
-const FORMATS: readonly Format<Table>[] = [
-  { name: "CSV", extensions: [".csv", ".txt", ""], parse: (bytes, path) => parseCsv(decodeText(bytes, path), path) },
+/** R's name for a first column that has none. */
+const ROW_NAMES = "row.names";
+
+const FORMATS: readonly Format<Table, TableOptions>[] = [
+  {
+    name: "CSV",
+    extensions: [".csv", ".tsv", ".tab", ".txt", ".dat", ""],
+    parse: (file) => parseCsv(decodeText(file.bytes, file.source, file), file.source, file.notices),
+  },
+  {
+    name: "Excel",
+    extensions: [".xlsx", ".xlsm"],
+    parse: async (file, options) => (await import("./tables/xlsx.js")).parseXlsx(file, options),
+  },
+  {
+    name: "Parquet",
+    extensions: [".parquet", ".pq"],
+    parse: async (file, options) => (await import("./tables/parquet.js")).parseParquet(file, options),
+  },
+  {
+    name: "dBase",
+    extensions: [".dbf"],
+    parse: async (file, { decimal }) => {
+      const records = await (await import("./maps/dbf.js")).readDbf(file);
+      return { ...fromRecords(records, file.source, decimal), notices: file.notices };
+    },
+  },
+  ...MAP_FORMATS.map(
+    (format): Format<Table, TableOptions> => ({
+      ...format,
+      parse: async (file, options) => mapTable(await format.parse(file, options), options),
+    }),
+  ),
 ];
 
-export function readTable(path: string): Promise<Table> {
-  return readFormat(path, FORMATS);
+export function isMapFile(path: string): boolean {
+  return extensionOf(path) !== "" && MAP_FORMATS.some(({ extensions }) => extensions.includes(extensionOf(path)));
 }
 
-/** A table with at least one row. `name` is what messages call an array of records. */
-export function toTable(input: TableInput, name: string): Table {
+/** Reads CSV and other delimited text, an Excel workbook, Parquet, or the attributes of a map. */
+export async function readTable(path: string, options: TableOptions = {}): Promise<Table> {
+  return { ...(await readFormat(path, FORMATS, options)), decimal: options.decimal, missing: options.missing };
+}
+
+/** A map's attributes, with a row for each feature. */
+export function mapTable(map: AreaMap, { decimal, missing }: TableOptions = {}): Table {
+  const { source, records } = mapRecords(map);
+  return { ...fromRecords(records, source, decimal), decimal, missing, notices: map.notices };
+}
+
+/** A table with at least one row, whose notices go to `notices`. `name` is what messages call an array of records. */
+export function toTable(input: TableInput, name: string, notices: string[] = []): OpenTable {
   const table = Array.isArray(input) ? fromRecords(input, name) : (input as Table);
   if (!Array.isArray(table?.rows) || !Array.isArray(table.columns)) {
     throw new InputError(`Give ${name} as an array of records, or as the result of await readTable(path).`);
   }
   if (table.rows.length === 0) throw new InputError(`There are no rows in ${table.source}. Give a row for each area.`);
-  return table;
-}
-
-function fromRecords(records: readonly DataRecord[], source: string): Table {
-  const names = new Set<string>();
-  for (const [row, record] of records.entries()) {
-    if (typeof record !== "object" || record === null || Array.isArray(record)) {
-      throw new InputError(
-        `${source}, row ${row + 1}: this is not a record. Give an object such as { id: "A", y: 3 }.`,
-      );
-    }
-    for (const name of Object.keys(record)) names.add(name);
-  }
-  const columns = [...names];
-  const rows = records.map((record, row) =>
-    columns.map((column) => {
-      const value = Object.hasOwn(record, column) ? record[column] : null;
-      if (value === null || value === undefined || Number.isNaN(value)) return "";
-      // R's spelling, so that the coefficient is named as R names it.
-      if (typeof value === "boolean") return value ? "TRUE" : "FALSE";
-      if (typeof value !== "object") return String(value).trim();
-      throw new InputError(`${source}, row ${row + 1}: ${column} is an object. Give text, a number or a boolean.`);
-    }),
-  );
-  return { source, columns, rows, lines: null };
+  const note = (notice: string) => void (notices.includes(notice) || notices.push(notice));
+  table.notices?.forEach(note);
+  return { ...table, note };
 }
 
 /** As in "line 12". */
 export function rowName(table: Table, row: number): string {
-  return table.lines ? `line ${table.lines[row]}` : `row ${row + 1}`;
+  return `${table.delimiter ? "line" : "row"} ${table.lines?.[row] ?? row + 1}`;
+}
+
+/** A column's position, or -1. Letter case matters only where two columns differ by nothing else. */
+export function findColumn(table: Table, name: string): number {
+  if (name === ROW_NAMES && table.columns[0] === "") return 0;
+  const found = name ? matchName(name, table.columns) : undefined;
+  return found === undefined ? -1 : table.columns.indexOf(found);
 }
 
 /** A column's cells. `flag` is the option that named it. */
-export function columnText(table: Table, name: string, flag: string): string[] {
-  const index = name ? table.columns.indexOf(name) : -1;
+export function columnText(table: OpenTable, name: string, flag: string): string[] {
+  const index = findColumn(table, name);
   if (index < 0) {
-    const advice = table.rows[0].includes(name)
-      ? `That name is on ${rowName(table, 0)}: remove the lines above the header.`
-      : suggestNames(name, table.columns.filter(Boolean));
+    const below = table.rows.slice(0, 20).findIndex((row) => row.includes(name));
+    const unnamed =
+      flag === "--id" && table.columns[0] === "" ? ` The first column, which has no name, is ${ROW_NAMES}.` : "";
+    const advice =
+      below >= 0 && table.lines
+        ? `That name is on ${rowName(table, below)}: remove the lines above the header.`
+        : suggestNames(name, table.columns.filter(Boolean)) + unnamed;
     throw new InputError(`${flag}: there is no column ${quote(name)} in ${table.source}. ${advice}`);
   }
-  return table.rows.map((row) => row[index]);
+  if (![name, ""].includes(table.columns[index])) {
+    table.note(`The column ${quote(table.columns[index])} of ${table.source} was taken for ${quote(name)}.`);
+  }
+  const cells = table.rows.map((row) => row[index]);
+  if (!table.lines && cells.includes(STRUCTURE)) {
+    throw new InputError(
+      `${table.source}, ${rowName(table, cells.indexOf(STRUCTURE))}: ${name} is a list or an object. Give text, a number or a date.`,
+    );
+  }
+  return cells;
 }
 
 /** A column that says which area or period a row is about. Only a blank is missing here: "NA" can be an id. */
-export function keyColumn(table: Table, name: string, flag: string): string[] {
+export function keyColumn(table: OpenTable, name: string, flag: string): string[] {
   const keys = columnText(table, name, flag);
   const blank = keys.indexOf("");
   if (blank >= 0) {

@@ -23,10 +23,21 @@ export function count(number: number, noun: string): string {
   return `${number} ${noun}${number === 1 ? "" : "s"}`;
 }
 
+/** The name itself, or else the only one that differs from it just in letter case, spacing or Unicode form. */
+export function matchName(wanted: string, names: readonly string[]): string | undefined {
+  if (names.includes(wanted)) return wanted;
+  const plain = (name: string) => name.normalize("NFKC").replace(/\s+/g, " ").trim().toLowerCase();
+  const matches = names.filter((name) => plain(name) === plain(wanted));
+  return matches.length === 1 ? matches[0] : undefined;
+}
+
 /** A sentence that offers the names nearest to one that was not found. */
 export function suggestNames(wanted: string, names: readonly string[]): string {
   const ranked = names
-    .map((name) => ({ name, distance: leven(wanted.toLowerCase(), name.toLowerCase()) }))
+    .map((name) => ({
+      name,
+      distance: leven(wanted.slice(0, MAX_QUOTED).toLowerCase(), name.slice(0, MAX_QUOTED).toLowerCase()),
+    }))
     .sort((first, second) => first.distance - second.distance);
   const close = ranked.filter(({ distance }) => distance <= Math.max(1, wanted.length / 2)).slice(0, 3);
   if (close.length > 0) return `Did you mean ${close.map(({ name }) => quote(name)).join(" or ")}?`;

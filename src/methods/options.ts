@@ -3,6 +3,8 @@ import { z } from "zod";
 import { InputError } from "../errors.js";
 import { BACKENDS } from "../inference/sampling/backends.js";
 import type { Progress } from "../inference/sampling/sample.js";
+import { DATE_ORDERS } from "../input/dates.js";
+import { POSITION_RULES } from "../input/links/naming.js";
 import type { AreaMap } from "../input/map.js";
 import type { NeighboursInput } from "../input/neighbours.js";
 import type { TableInput } from "../input/table.js";
@@ -24,7 +26,11 @@ export function oneOf<const Choices extends readonly string[]>(choices: Choices)
 }
 
 export const flag = () => z.boolean({ error: "true or false" });
-const text = () => z.string({ error: "some text" }).min(1, { error: "some text" });
+export const text = () => z.string({ error: "some text" }).min(1, { error: "some text" });
+
+const DISTANCE_ERROR = "a distance of 0 or more, such as 5m";
+export const distance = () =>
+  z.union([z.number().min(0, { error: DISTANCE_ERROR }), z.string()], { error: DISTANCE_ERROR });
 
 const RHO_ERROR = 'a number from 0 to below 1, or "estimate"';
 export const rho = () =>
@@ -40,12 +46,13 @@ export const INPUT_OPTIONS = {
   trials: text().optional().describe("The column of binomial trials"),
   mapId: text().optional().describe("The map's property of area ids, if not named as in the data"),
   contiguity: oneOf(CONTIGUITIES).optional().describe("Whether a shared corner makes neighbours (queen, the default)"),
-  snap: z
-    .number({ error: "a distance" })
-    .min(0, { error: "a distance of 0 or more" })
+  snap: distance()
     .optional()
-    .describe("Close gaps between polygons up to this distance, in the map's units"),
+    .describe("Close gaps between polygons up to this distance, such as 5m. A plain number is in the map's units"),
   symmetrise: flag().optional().describe("Treat one-way links as mutual"),
+  linksOnly: flag().optional().describe("Count each link as 1, where --neighbours has weights or distances"),
+  positions: oneOf(POSITION_RULES).optional().describe("Whose order a graph without ids follows"),
+  dateOrder: oneOf(DATE_ORDERS).optional().describe("How to read periods such as 03/04/2020"),
   fillMissingCells: flag().optional().describe("Treat absent area-periods as missing responses"),
 };
 
@@ -84,6 +91,8 @@ export interface Inputs {
   readonly map?: AreaMap;
   readonly neighbours?: NeighboursInput;
   readonly onProgress?: (progress: Progress) => void;
+  /** Stops the analysis at its next pause, which then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
 }
 
 export function flagName(option: string): string {

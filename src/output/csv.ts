@@ -1,4 +1,5 @@
-// Writes rows as CSV, as R and spreadsheets read it.
+// Writes rows as CSV, as R and spreadsheets read it. No text that came from a user can run there as a formula.
+import { guardText } from "../input/cells.js";
 
 export type Cell = string | number | boolean | null | undefined;
 export type Row = Readonly<Record<string, Cell>>;
@@ -7,15 +8,23 @@ export type Row = Readonly<Record<string, Cell>>;
 const DIGITS = 12;
 
 function field(cell: Cell): string {
-  if (typeof cell === "string") return /[",\r\n]|^\s|\s$/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+  if (typeof cell === "string") {
+    const text = guardText(cell);
+    // Some spreadsheets split at semicolons or tabs, which would start a new cell in the middle of the text.
+    return /[",;|\t\r\n]|^[\s#]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
   if (cell === null || cell === undefined || Number.isNaN(cell)) return "";
   return typeof cell === "boolean" || Number.isInteger(cell)
     ? String(Number(cell))
     : String(Number(cell.toPrecision(DIGITS)));
 }
 
+export function csvLine(cells: readonly Cell[]): string {
+  return cells.map(field).join(",");
+}
+
 /** The columns are the first row's, unless they are given. */
 export function toCsv(rows: readonly Row[], columns: readonly string[] = Object.keys(rows[0])): string {
-  const lines = rows.map((row) => columns.map((column) => field(row[column])).join(","));
-  return `${[columns.map(field).join(","), ...lines].join("\n")}\n`;
+  const lines = rows.map((row) => csvLine(columns.map((column) => row[column])));
+  return `${[csvLine(columns), ...lines].join("\n")}\n`;
 }

@@ -1,5 +1,5 @@
 // The user's map with the results joined on.
-import { type AreaMap, mapIds } from "../input/map.js";
+import { type AreaMap, mapIds, plainGeoJson } from "../input/map.js";
 import type { Analysis } from "../methods/result.js";
 import { areaRow } from "./tables.js";
 
@@ -20,5 +20,5 @@ export function joinedMap(map: AreaMap, { areas, options }: Analysis): string {
     const added = (results.get(ids[index]) ?? []).map(([name, value]) => [unused(name), value]);
     return { ...feature, properties: { ...feature.properties, ...Object.fromEntries(added) } };
   });
-  return `${JSON.stringify({ ...map, sourceName: undefined, features })}\n`;
+  return `${JSON.stringify({ ...plainGeoJson(map), features })}\n`;
 }

@@ -5,7 +5,7 @@ import Flatbush from "flatbush";
 export const CONTIGUITIES = ["queen", "rook"] as const;
 export type Contiguity = (typeof CONTIGUITIES)[number];
 
-type Point = readonly number[];
+export type Point = readonly number[];
 /** Every ring of an area, holes and detached parts included. It has at least one point. */
 export type Outline = readonly (readonly Point[])[];
 type Segment = readonly [start: Point, end: Point];
@@ -18,9 +18,15 @@ const CORNER_SPAN = 3;
 
 /**
  * Pairs of touching areas, each once. Without `snap`, borders meet where they share a vertex. With it, they meet
- * wherever a vertex of one lies within that distance of any part of the other.
+ * wherever a vertex of one lies within that distance of any part of the other. `checkCount` is told the number of links as
+ * it grows, and can throw.
  */
-export function touchingPairs(outlines: readonly Outline[], rule: Contiguity, snap?: number): [number, number][] {
+export function touchingPairs(
+  outlines: readonly Outline[],
+  rule: Contiguity,
+  snap?: number,
+  checkCount?: (links: number) => void,
+): [number, number][] {
   const reach = Math.max(snap ?? 0, SAME_VERTEX);
   const boxes = outlines.map(boundingBox);
   const sizes = outlines.map((rings) => rings.reduce((total, ring) => total + ring.length, 0));
@@ -37,6 +43,7 @@ export function touchingPairs(outlines: readonly Outline[], rule: Contiguity, sn
     if (nearby.length === 0) return;
     const border = new Border(outline, reach, snap !== undefined);
     for (const other of nearby) if (border.touches(outlines[other], rule)) pairs.push([other, area]);
+    checkCount?.(2 * pairs.length);
   });
   return pairs;
 }

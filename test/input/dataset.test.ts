@@ -81,8 +81,8 @@ test("counts must be whole and not negative", async () => {
 test("a covariate is never missing, and never becomes a factor through a stray value", async () => {
   const formula = "y ~ x";
   await refuses(() => withB("1,1,", { formula }), "line 3", "x is missing");
-  await refuses(() => withB("1,1,n/a", { formula }), "line 3", '"n/a"', "factor(x)");
-  await refuses(() => prepare(["id,y,x", 'A,1,"1,5"', 'B,1,"2,5"', 'C,1,"1,5"'], { formula }), "decimal point");
+  await refuses(() => withB("1,1,tbc", { formula }), "line 3", '"tbc"', "factor(x)");
+  await refuses(() => prepare(["id,y,x", "A,1,1%", "B,1,2%", "C,1,1%"], { formula }), "without units");
   await refuses(() => withB("1,1,0", { formula: "y ~ scale(log(x))" }), "line 3", "log(x)", "x is 0");
 });
 
@@ -143,8 +143,7 @@ test("periods are ordered by value, and gaps are reported", () => {
 test("periods whose order would be a guess are refused", async () => {
   for (const labels of [
     ["Jan", "Feb"],
-    ["03/04/2020", "04/03/2020"],
-    ["Q4 2019", "Q1 2020"],
+    ["31/04/2020", "04/03/2020"],
     ["1", "NA"],
   ]) {
     await refuses(() => orderPeriods(labels, String, []), "cannot tell the order", labels[1]);

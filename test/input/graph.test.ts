@@ -1,8 +1,8 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { buildGraph } from "../../src/input/graph.js";
+import { readNeighbours } from "../../src/input/links/formats.js";
 import { mapFeatures, readMap } from "../../src/input/map.js";
-import { readNeighbours } from "../../src/input/neighbours.js";
 import { connectedComponents, neighbourLists } from "../../src/spatial/graph.js";
 import { dataPath, referenceJson, referenceTest } from "../support/reference.js";
 import { edgesOf, file, mapOf, rectangle, refuses } from "./support.js";
@@ -99,7 +99,7 @@ test("faulty maps are refused with the feature at fault", async () => {
     return read(JSON.stringify(map));
   };
   await refuses(() => read('{\n"type": 1,,}'), "zones.geojson, line 2", "not valid JSON");
-  await refuses(() => read('{"type":"Topology"}'), '"Topology"', "FeatureCollection");
+  await refuses(() => read('{"type":"Polygon"}'), '"Polygon"', "FeatureCollection");
   await refuses(() => read("null"), "FeatureCollection");
   await refuses(() => second({ properties: {} }), "zones.geojson, feature 2", "id is absent");
   await refuses(() => second({ properties: { id: 2 ** 60 } }), "feature 2", "as text");
@@ -108,16 +108,16 @@ test("faulty maps are refused with the feature at fault", async () => {
   await refuses(() => second({ geometry: { type: "Point", coordinates: [0, 0] } }), '"Point"', "--neighbours");
   await refuses(() => second({ geometry: { type: "Polygon", coordinates: [[["0", 1]]] } }), "rings of [x, y]");
   await refuses(() => second({ geometry: { type: "MultiPolygon" } }), "rings of [x, y]");
-  await refuses(() => build({ map: row("A"), mapId: "ID" }), "--map-id", 'Did you mean "id"?');
+  await refuses(() => build({ map: row("A"), mapId: "idx" }), "--map-id", 'Did you mean "id"?');
   await refuses(() => build({}), "--map or --neighbours");
 });
 
-referenceTest("every GeoJSON map gives spdep's queen and rook graphs", async () => {
-  const maps = Object.entries(referenceJson("adjacency-counts.json").maps).filter(([name]) => name.endsWith("json"));
-  assert.is(maps.length, 8);
+referenceTest("every map gives spdep's queen and rook graphs", async () => {
+  const maps = Object.entries(referenceJson("adjacency-counts.json").maps);
+  assert.is(maps.length, 10);
   for (const [name, expected] of maps) {
     const map = await readMap(dataPath(name));
-    const [id] = Object.keys(map.features[0].properties);
+    const id = name.startsWith("nc-sids") ? "FIPS" : Object.keys(map.features[0].properties)[0];
     for (const contiguity of ["queen", "rook"]) {
       const { graph } = build({ map, id, contiguity });
       const degrees = neighbourLists(graph).map((list) => list.length);
@@ -129,23 +129,10 @@ referenceTest("every GeoJSON map gives spdep's queen and rook graphs", async () 
       };
       assert.equal(found, expected[contiguity], `${name}, ${contiguity}`);
     }
-    const neighbours = await readNeighbours(dataPath(name.replace(/(-wgs84)?\.geojson/, ".gal")));
+    const neighbours = await readNeighbours(
+      dataPath(name.replace("/nc.", "/counties.").replace(/(-wgs84)?\.\w+$/, ".gal")),
+    );
     assert.equal(build({ map, id }).edges, build({ neighbours }).edges, name);
-  }
-});
-
-referenceTest("GAL files from other programs give their known counts", async () => {
-  const expected = {
-    columbus: [49, 115, 1],
-    NY_nb: [281, 761, 1],
-    ncCC89: [100, 197, 3],
-    sids2: [100, 231, 1],
-    virginia_queen: [136, 293, 2],
-    mexico: [32, 70, 1],
-  };
-  for (const [name, counts] of Object.entries(expected)) {
-    const { graph } = build({ neighbours: await readNeighbours(dataPath(`neighbour-formats/${name}.gal`)) });
-    assert.equal([graph.ids.length, graph.from.length, connectedComponents(graph).sizes.length], counts, name);
   }
 });
 

@@ -4,8 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import * as assert from "uvu/assert";
 import { InputError } from "../../src/errors.js";
-import { parseCsv } from "../../src/input/csv.js";
 import { prepareDataset } from "../../src/input/dataset.js";
+import { parseCsv } from "../../src/input/tables/csv.js";
 
 export const folder = mkdtempSync(join(tmpdir(), "arealis-input-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
@@ -30,7 +30,7 @@ export async function refuses(action, ...parts) {
 /** Prepares CSV lines, by default as counts y with expected counts e on the chain A-B-C. */
 export function prepare(lines, options = {}) {
   return prepareDataset({
-    data: parseCsv(lines.join("\n"), "data.csv"),
+    data: options.data ?? parseCsv(lines.join("\n"), "data.csv"),
     id: "id",
     formula: "y ~ offset(log(e))",
     neighbours: { A: ["B"], B: ["A", "C"], C: ["B"] },

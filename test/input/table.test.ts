@@ -2,8 +2,8 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { candidateLabels } from "../../src/input/candidates.js";
 import { parseNumber } from "../../src/input/cells.js";
-import { parseCsv } from "../../src/input/csv.js";
 import { columnText, readTable, toTable } from "../../src/input/table.js";
+import { parseCsv } from "../../src/input/tables/csv.js";
 import { graphFromPairs } from "../../src/spatial/graph.js";
 import { file, folder, refuses } from "./support.js";
 
@@ -37,11 +37,10 @@ test("malformed CSV is refused with its line", async () => {
   await refuses(() => read("id,y\nA,1\nB,2,3"), "table.csv, line 3", "3 cells", "has 2");
   await refuses(() => read("id,y,y\nA,1,2"), "line 1", 'two columns are named "y"');
   await refuses(() => read('id,y\nA,1\n\n"B,2\nC,3\n'), "line 4", "quotation mark");
-  await refuses(() => read("Admissions\nid,y\nA,1"), '"Admissions" is a title');
-  await refuses(() => read("id;y\nA;1,5"), 'separated by ";"');
-  await refuses(() => read("sep=,\nid,y\nA,1"), "sep=,", "Remove that line");
-  await refuses(() => read(Buffer.from("id,y\nMörön,1", "latin1")), "line 2", "not UTF-8");
-  await refuses(() => read(Buffer.from("id,y\nA,1", "utf16le")), "without a byte-order mark");
+  await refuses(() => read("id,y,e\nA,1,2\nB,2,3\nC,3"), "line 4", "2 cells", "has 3");
+  const mixed = Buffer.concat([Buffer.from("id,y\nMörön,1\n"), Buffer.from("Malmö,2", "latin1")]);
+  await refuses(() => read(mixed), "line 3", "not UTF-8", "--encoding");
+  await refuses(() => read(Buffer.from([80, 75, 3, 4, 0, 0, 200, 0, 0, 9])), "is not text");
 });
 
 test("absent, empty and foreign files are refused", async () => {
@@ -53,7 +52,7 @@ test("absent, empty and foreign files are refused", async () => {
 });
 
 test("an unknown column gets the nearest names", async () => {
-  const table = parseCsv("id,observed,Expected\nA,1,2", "data.csv");
+  const table = toTable(parseCsv("id,observed,Expected\nA,1,2", "data.csv"), "");
   await refuses(() => columnText(table, "expectd", "--formula"), "--formula", "data.csv", 'Did you mean "Expected"?');
   await refuses(() => columnText(table, "zzzz", "--id"), "Choose from", '"observed"');
 });
@@ -68,7 +67,7 @@ test("records become text without losing digits", async () => {
   );
   assert.equal(table.columns, ["id", "x", "on", "late"]);
   assert.equal(table.rows.flat(), ["01", "0.30000000000000004", "TRUE", "", "2", "", "", ""]);
-  await refuses(() => toTable([{ day: new Date() }], "the data"), "row 1", "day is an object");
+  await refuses(() => columnText(toTable([{ day: [1] }], "the data"), "day", "--time"), "row 1", "day is a list");
   await refuses(() => toTable("data.csv", "the data"), "readTable");
 });
 
@@ -92,7 +91,8 @@ test("candidates must label every area once", async () => {
   await refuses(() => candidates("id,c\nA,1\nB,1\nC,1\nB,2"), '"B" (line 3 and line 5)');
   await refuses(() => candidates("id,c\nA,1\nB,NA\nC,1"), "line 3", "is missing");
   await refuses(() => candidates("id\nA\nB\nC"), "no candidates");
-  await refuses(() => candidates('"",id,c\n1,A,1\n2,B,1\n3,C,1'), "column 1 has no name");
+  await refuses(() => candidates("id,,c\nA,1,1\nB,2,1\nC,2,1"), "column 2 has no name");
+  assert.is(candidates('"",ID,c\n1,A,1\n2,B,1\n3,C,1').length, 1);
 });
 
 test("one label spelled two ways does not make two clusters", async () => {
