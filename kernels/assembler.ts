@@ -15,11 +15,25 @@ export type Call = (...operands: Code[]) => Code;
 /** The locals of one function, and access to the module's constants. */
 export class Scope {
   readonly types: ValueType[] = [];
+  /** Code for the start of the function. */
+  readonly preamble: Code[] = [];
+  private readonly constants = new Map<number | bigint, Local>();
 
-  constructor(
-    /** Loads a float64, or a 64-bit pattern, into both lanes. */
-    readonly constant: (value: number | bigint) => Code,
-  ) {}
+  constructor(private readonly addressOf: (value: number | bigint) => number) {}
+
+  /** A float64, or a 64-bit pattern, in both lanes. It is loaded once, as the engine never moves a load out of a loop. */
+  readonly constant = (value: number | bigint): Code => {
+    const local = this.constants.get(value) ?? this.startWith("v128", v128.loadBoth(ORIGIN, this.addressOf(value)));
+    this.constants.set(value, local);
+    return local.get;
+  };
+
+  /** A local that is set at the start of the function. */
+  startWith(type: ValueType, value: Code): Local {
+    const local = this.local(type);
+    this.preamble.push(local.set(value));
+    return local;
+  }
 
   local(type: ValueType): Local {
     const index = unsigned(this.types.push(type) - 1);
@@ -53,11 +67,11 @@ export class Assembler {
     const scope = new Scope((value) => {
       const address = this.constants.get(value) ?? this.allocate(8);
       this.constants.set(value, address);
-      return v128.loadBoth(ORIGIN, address);
+      return address;
     });
     const code = write(scope, ...parameters.map((type) => scope.local(type)));
     const locals = scope.types.slice(parameters.length).map((type) => [1, TYPE_CODES[type]]);
-    const index = unsigned(this.bodies.push(sized([list(locals), code, 0x0b])) - 1);
+    const index = unsigned(this.bodies.push(sized([list(locals), scope.preamble, code, 0x0b])) - 1);
     this.types.push([0x60, list(parameters.map((type) => TYPE_CODES[type])), list(result ? [TYPE_CODES[result]] : [])]);
     if (exportAs) this.exports.push([text(exportAs), 0, index]);
     return (...operands) => [operands, 0x10, index];

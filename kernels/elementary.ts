@@ -1,5 +1,6 @@
 // exp, log and their relatives on two float64 lanes, without branches or tables. Relative errors are below 5e-14.
 import type { Scope } from "./assembler.js";
+import { multiplyAdd, multiplySubtract } from "./fused.js";
 import { type Code, f64x2, i32, i64x2, v128 } from "./instructions.js";
 
 const { add, subtract, multiply, divide } = f64x2;
@@ -23,7 +24,7 @@ function polynomial(scope: Scope, point: Code, coefficients: readonly number[]):
   const combine = (power: Code, terms: readonly Code[]): Code => {
     const paired = terms.flatMap((term, index) => {
       if (index % 2 === 1) return [];
-      return [index + 1 < terms.length ? add(term, multiply(power, terms[index + 1])) : term];
+      return [index + 1 < terms.length ? multiplyAdd(power, terms[index + 1], term) : term];
     });
     return paired.length === 1 ? paired[0] : scope.bind(multiply(power, power), (squared) => combine(squared, paired));
   };
@@ -39,12 +40,12 @@ function reduce(scope: Scope, value: Code, limit: number, finish: (scale: Code, 
   const [clamped, shifted, whole, rest, scale] = Array.from({ length: 5 }, () => scope.local("v128"));
   return [
     clamped.set(f64x2.min(f64x2.max(value, constant(-709)), constant(limit))),
-    shifted.set(add(multiply(clamped.get, constant(Math.LOG2E)), shift)),
+    shifted.set(multiplyAdd(clamped.get, constant(Math.LOG2E), shift)),
     whole.set(subtract(shifted.get, shift)),
     scale.set(i64x2.shiftLeft(shifted.get, MANTISSA_BITS)),
-    rest.set(subtract(clamped.get, multiply(whole.get, constant(LN2_HIGH)))),
-    rest.set(subtract(rest.get, multiply(whole.get, constant(LN2_LOW)))),
-    finish(scale.get, add(rest.get, multiply(multiply(rest.get, rest.get), polynomial(scope, rest.get, taylor)))),
+    rest.set(multiplySubtract(whole.get, constant(LN2_HIGH), clamped.get)),
+    rest.set(multiplySubtract(whole.get, constant(LN2_LOW), rest.get)),
+    finish(scale.get, multiplyAdd(multiply(rest.get, rest.get), polynomial(scope, rest.get, taylor), rest.get)),
   ];
 }
 
@@ -55,7 +56,7 @@ export function exp(scope: Scope, value: Code): Code {
 
 /** Stays at its value for 709 above that. */
 export function expm1(scope: Scope, value: Code): Code {
-  return reduce(scope, value, 709, (scale, rest) => add(multiply(scale, rest), subtract(scale, scope.constant(1))));
+  return reduce(scope, value, 709, (scale, rest) => multiplyAdd(scale, rest, subtract(scale, scope.constant(1))));
 }
 
 /** For a positive normal number: writes it as 2^k m with m near 1, and sums the series of 2 atanh((m - 1) / (m + 1)). */
@@ -71,7 +72,7 @@ export function logOfPositive(scope: Scope, value: Code): Code {
     mantissa.set(i64x2.add(v128.and(bits.get, constant((1n << 52n) - 1n)), constant(rootHalf))),
     ratio.set(divide(subtract(mantissa.get, constant(1)), add(mantissa.get, constant(1)))),
     square.set(multiply(ratio.get, ratio.get)),
-    add(multiply(exponent.get, constant(Math.LN2)), multiply(ratio.get, polynomial(scope, square.get, atanh))),
+    multiplyAdd(ratio.get, polynomial(scope, square.get, atanh), multiply(exponent.get, constant(Math.LN2))),
   ];
 }
 

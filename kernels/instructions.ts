@@ -100,6 +100,8 @@ export const f64x2 = {
   fromWords: operator(simd(255)),
 };
 
+export const relaxed = { multiplyAdd: operator(simd(0x107)), negatedMultiplyAdd: operator(simd(0x108)) };
+
 /** The address to use with a fixed offset. */
 export const ORIGIN = i32.of(0);
 

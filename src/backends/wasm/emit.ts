@@ -2,15 +2,16 @@
 // same code serves scalars and vectors.
 import type { Assembler, Call, Local, Scope } from "../../../kernels/assembler.js";
 import type { Copy } from "../../../kernels/copy.js";
-import { type Code, doWhile, f64, f64x2, i32, ORIGIN, v128 } from "../../../kernels/instructions.js";
-import { packSlices, sliceProduct } from "../../../kernels/product.js";
+import { type Code, f64x2, i32, ORIGIN, v128 } from "../../../kernels/instructions.js";
+import { defineProduct, packSlices } from "../../../kernels/product.js";
 import { defineSolve, packUpdates } from "../../../kernels/solve.js";
 import { transpose } from "../../numerics/sparse.js";
-import { fuse, type Loop } from "../../tensor/fusion.js";
+import { fuse } from "../../tensor/fusion.js";
 import { SCALAR, sizeOf, type UnaryName } from "../../tensor/operations.js";
 import type { Program } from "../../tensor/program.js";
-import { emitBinary, INLINE_UNARY } from "./arithmetic.js";
-import type { Group, Layout, Place } from "./layout.js";
+import { emitBinary } from "./arithmetic.js";
+import type { Layout, Place } from "./layout.js";
+import { emitLoop } from "./loop.js";
 
 /** What the programs of one module share. */
 export interface ModuleParts {
@@ -25,22 +26,24 @@ export class ProgramEmitter {
   private readonly places = new Map<number, Place>();
 
   constructor(
-    private readonly program: Program,
-    private readonly parts: ModuleParts,
+    readonly program: Program,
+    readonly parts: ModuleParts,
   ) {}
 
   /** Code that runs the program once. */
   emit(): Code {
     const stages = fuse(this.program).map((stage) => {
       if (stage.kind === "whole") return this.whole(stage.instruction);
-      const write = (scope: Scope) =>
-        stage.kind === "loop" ? this.loop(scope, stage) : this.scalars(scope, stage.body);
-      return this.parts.assembler.define({}, write)();
+      const { assembler } = this.parts;
+      if (stage.kind === "scalars") return assembler.define({}, (scope) => this.scalars(scope, stage.body))();
+      // Inside the loop, a product's own loop over entries would keep the rest from being pipelined.
+      const products = stage.body.map((index) => this.product(index));
+      return [products, assembler.define({}, (scope) => emitLoop(scope, stage, this))()];
     });
     return [stages, this.writeOutputs()];
   }
 
-  private placeOf(index: number): Place {
+  placeOf(index: number): Place {
     const { operation, operands, length } = this.program.instructions[index];
     const { layout, variableAddress } = this.parts;
     if (operation.kind === "variable") return { offset: variableAddress(operation.name) };
@@ -65,7 +68,7 @@ export class ProgramEmitter {
     return this.parts.copy(i32.of(address), this.addressOf(index), sizeOf(this.program.instructions[index].length));
   }
 
-  private loadScalar(index: number): Code {
+  loadScalar(index: number): Code {
     const place = this.placeOf(index);
     return v128.loadBoth(this.parts.layout.base(place), place.offset);
   }
@@ -101,6 +104,22 @@ export class ProgramEmitter {
     return [joined, defineSolve(assembler, result)(i32.load(layout.base(pointer), pointer.offset))];
   }
 
+  private product(index: number): Code {
+    const { instructions } = this.program;
+    const { assembler, layout } = this.parts;
+    const { operation, operands } = instructions[index];
+    if (operation.kind !== "product") return [];
+    const { source, transposed } = operation;
+    const pointer = layout.packed(source, `slices ${transposed}`, (matrix) =>
+      packSlices(transposed ? transpose(matrix) : matrix),
+    );
+    // Gathers need their vector at a fixed address.
+    const { group, offset } = this.placeOf(operands[0]);
+    const vector = group ? layout.allocate(8 * instructions[operands[0]].length) : offset;
+    const multiply = defineProduct(assembler, vector, this.placeOf(index).offset);
+    return [group ? this.copyTo(vector, operands[0]) : [], multiply(i32.load(layout.base(pointer), pointer.offset))];
+  }
+
   private scalars(scope: Scope, body: readonly number[]): Code {
     const locals = new Map<number, Local>();
     return body.map((index) => {
@@ -131,72 +150,5 @@ export class ProgramEmitter {
       default:
         throw new Error(`A ${operation.kind} is not scalar work.`);
     }
-  }
-
-  private loop(scope: Scope, { length, body, stores, sums }: Loop): Code {
-    const { instructions } = this.program;
-    const { layout } = this.parts;
-    const offset = scope.local("i32");
-    const before: Code[] = [];
-    const startWith = (type: "i32" | "v128", value: Code): Local => {
-      const local = scope.local(type);
-      before.push(local.set(value));
-      return local;
-    };
-
-    const bases = new Map<Group, Local>();
-    const locals = new Map<number, Local>();
-    const read = (index: number): Code => {
-      const local = locals.get(index);
-      if (local) return local.get;
-      if (instructions[index].length === SCALAR) return this.loadScalar(index);
-      const place = this.placeOf(index);
-      if (place.group === undefined) return v128.load(offset.get, place.offset);
-      const base = bases.get(place.group) ?? startWith("i32", layout.base(place));
-      bases.set(place.group, base);
-      return v128.load(i32.add(base.get, offset.get), place.offset);
-    };
-    const compute = (index: number): Code => {
-      const { operation, operands } = instructions[index];
-      if (operation.kind === "unary") return INLINE_UNARY[operation.name](scope, read(operands[0]));
-      if (operation.kind === "binary") return emitBinary(scope, operation.name, read(operands[0]), read(operands[1]));
-      if (operation.kind !== "product") return read(operands[0]);
-      const { source, transposed } = operation;
-      const pointer = layout.packed(source, `slices ${transposed}`, (matrix) =>
-        packSlices(transposed ? transpose(matrix) : matrix),
-      );
-      let vector = this.placeOf(operands[0]);
-      if (vector.group !== undefined) {
-        // Gathers need their vector at a fixed address.
-        vector = { offset: layout.allocate(8 * instructions[operands[0]].length) };
-        before.push(this.copyTo(vector.offset, operands[0]));
-      }
-      return sliceProduct(scope, startWith("i32", i32.load(layout.base(pointer), pointer.offset)), vector.offset);
-    };
-
-    const computed = body.map((index) => {
-      const value = compute(index);
-      const local = scope.local("v128");
-      locals.set(index, local);
-      return [
-        local.set(value),
-        stores.includes(index) ? v128.store(offset.get, this.placeOf(index).offset, local.get) : [],
-      ];
-    });
-    // With an odd length the last pass has one entry too many, so the high lane's total is taken from the pass before.
-    const totals = sums.map((index) => {
-      const total = startWith("v128", scope.constant(0));
-      const value = read(instructions[index].operands[0]);
-      const finish = (pair: Code) =>
-        f64.store(ORIGIN, this.placeOf(index).offset, f64.add(f64x2.lane(pair, 0), f64x2.lane(pair, 1)));
-      if (length % 2 === 0) return { each: total.set(f64x2.add(total.get, value)), after: finish(total.get) };
-      const previous = startWith("v128", scope.constant(0));
-      return {
-        each: [previous.set(total.get), total.set(f64x2.add(total.get, value))],
-        after: scope.bind(v128.pick(total.get, previous.get, [0, 3]), finish),
-      };
-    });
-    const pass = [computed, totals.map(({ each }) => each), offset.set(i32.add(offset.get, i32.of(16)))];
-    return [before, doWhile(pass, i32.below(offset.get, i32.of(8 * length))), totals.map(({ after }) => after)];
   }
 }
