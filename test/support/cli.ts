@@ -8,11 +8,10 @@ import { parse } from "csv-parse/sync";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
-/** Node's arguments for the command. `npm test` builds first and tests the build, which also starts sooner. */
-export const COMMAND =
-  process.env.npm_lifecycle_event === "test"
-    ? [here("../../dist/src/cli/main.js")]
-    : ["--import", here("register.js"), here("../../src/cli/main.ts")];
+/** Node's arguments for the command. npm's scripts build first and use the build, which also starts sooner. */
+export const COMMAND = ["test", "bench", "validate"].includes(process.env.npm_lifecycle_event)
+  ? [here("../../dist/src/cli/main.js")]
+  : ["--import", here("register.js"), here("../../src/cli/main.ts")];
 
 export function arealis(args, options = {}) {
   return new Promise((resolve) => {

@@ -1,6 +1,7 @@
 // Small synthetic maps, data and models for tests.
 import { posteriorOf } from "../../src/inference/posterior.js";
 import { Priors } from "../../src/models/priors.js";
+import { autoregressiveModel, boundaryModel, separateModel } from "../../src/models/spacetime.js";
 import { spatialModel } from "../../src/models/spatial.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
 import { binomial, poisson } from "../../src/numerics/variates.js";
@@ -66,6 +67,22 @@ const spatial = (rho, options) => () => {
   return posteriorOf(spatialModel(syntheticDataset(graph, options), threeMasks(graph), rho, new Priors()), [1, 2, 1]);
 };
 
+const overTime =
+  (build, options = {}, weights = [1, 2, 1]) =>
+  () => {
+    const graph = gridGraph(2, 3, 1);
+    return posteriorOf(
+      build(syntheticDataset(graph, { periods: 3, ...options }), threeMasks(graph), new Priors()),
+      weights,
+    );
+  };
+const eachPeriod = [
+  [1, 2, 1],
+  [1, 1, 1],
+  [2, 1, 1],
+];
+const dynamic = (data, masks, priors) => separateModel(data, [masks, masks, masks], "estimate", priors);
+
 /** Every model and family, for the tests that all backends must pass. Each makes a posterior. */
 export const MODEL_CASES = {
   "Poisson Leroux with a missing count": spatial("estimate", { missing: [5] }),
@@ -75,6 +92,13 @@ export const MODEL_CASES = {
   "binomial Leroux": spatial("estimate", { family: "binomial" }),
   "binomial Leroux with a million trials": spatial(0.9, { family: "binomial", size: 2e5 }),
   "Gaussian Leroux": spatial("estimate", { family: "gaussian" }),
+  "AR(1)": overTime((data, masks, priors) => autoregressiveModel(data, masks, "estimate", priors, 1), { missing: [9] }),
+  "AR(2)": overTime((data, masks, priors) => autoregressiveModel(data, masks, 0.9, priors, 2), { periods: 4 }),
+  "boundaries over time": overTime(boundaryModel),
+  "boundaries in one period": overTime(boundaryModel, { periods: 1, family: "binomial" }),
+  "static clusters over time": overTime((data, masks, priors) => separateModel(data, [masks], "estimate", priors)),
+  "dynamic clusters": overTime(dynamic, {}, eachPeriod),
+  "Gaussian dynamic clusters": overTime(dynamic, { family: "gaussian", covariate: false }, eachPeriod),
 };
 
 export function randomPoints(target, count, seed = 1) {
