@@ -1,4 +1,4 @@
-// Writes a chain's draws in the CSV format of CmdStan, which R's posterior package and ArviZ read.
+// Writes a chain's draws in the CSV format of CmdStan, which posterior, rstan, cmdstanr and ArviZ read.
 import type { ModelResult } from "../methods/result.js";
 import { FORMAT_VERSION } from "./tables.js";
 
@@ -7,12 +7,16 @@ const WIDEST = 26;
 const CHUNK_BYTES = 2 ** 20;
 const [ZERO, POINT, COMMA, NEWLINE] = Array.from("0.,\n", (character) => character.charCodeAt(0));
 
-/** Readers take dots and brackets in a name as indices, and split the header at commas. */
+/** Our own columns, ArviZ's dimensions, and the words that R would add a dot to. */
+const RESERVED =
+  /^(risk|candidate|chain|draw|if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA)$/;
+
+/** Names as Stan would allow them. Readers take dots as indices, and rstan turns any other punctuation into dots. */
 function columnNames(names: readonly string[]): string[] {
   const taken = new Set<string>();
   return names.map((name) => {
-    let safe = name.replace(/\]$/, "").replace(/[^\p{L}\p{N}_()^*/+-]/gu, "_");
-    while (taken.has(safe) || /^(risk|candidate)$|__$/.test(safe)) safe += "1";
+    let safe = (name.match(/[\p{L}\d]+/gu) ?? []).join("_").replace(/^(?!\p{L})/u, "x");
+    while (taken.has(safe) || RESERVED.test(safe)) safe += "_1";
     taken.add(safe);
     return safe;
   });
@@ -38,17 +42,18 @@ function header(
     stan_version_patch: 0,
     model: `arealis_${model.replaceAll("-", "_")}`,
     method: "sample",
-    num_samples: sampler.draws - (sampler.draws % sampler.thinning),
+    num_samples: (draws.logDensity.length / draws.chains) * sampler.thinning,
     num_warmup: options.warmup,
     save_warmup: 0,
     thin: sampler.thinning,
     algorithm: "hmc",
+    engine: "static",
     id: chain + 1,
     seed: options.seed,
   };
-  return `${Object.entries(settings)
-    .map(([name, value]) => `# ${name} = ${value}\n`)
-    .join("")}${names.join(",")}\n`;
+  const comments = Object.entries(settings).map(([name, value]) => `# ${name} = ${value}\n`);
+  // rstan warns unless a line has these first two words, and it ignores the last comment.
+  return `${comments.join("")}# Elapsed Time: see summary.json\n${names.join(",")}\n`;
 }
 
 /** Writes 7 significant digits, all that float32 holds. The built-in formatter would take longer than the sampling did. */

@@ -1,10 +1,10 @@
 // Fits a map to the screen: projects it, thins its outlines to what can be seen, and writes them as SVG paths.
 import simplify from "simplify-js";
 import { InputError } from "../../errors.js";
+import { isInDegrees, parseDistance } from "../../input/coordinates.js";
 import { type AreaMap, mapIds, mapOutlines } from "../../input/map.js";
 import type { Outline } from "../../spatial/contiguity.js";
-import { borderFinder, type Line, type Point } from "./borders.js";
-import { extentOf } from "./markup.js";
+import { type Line, type Point, sharedBorder } from "./borders.js";
 
 /** The longer side, in whole units. A unit is a quarter of a pixel in the largest figure. */
 const SIZE = 4000;
@@ -13,6 +13,7 @@ const MARGIN = 16;
 const TOLERANCE = 1;
 /** Borders this close, in units, coincide. */
 const COINCIDENT = 0.02;
+const METRES_PER_DEGREE = 111_195;
 
 /** One map's geometry. A page stores it once, however many figures use it. */
 export interface Atlas {
@@ -40,13 +41,24 @@ function outlinesOf(map: AreaMap, mapId: string, ids: readonly string[]): Outlin
 }
 
 /** Degrees are drawn true to scale at the middle latitude. Whole numbers alone are taken for a grid, not for degrees. */
-function projection(points: readonly (readonly number[])[]) {
-  const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];
-  const [[west, east], [south, north]] = [extentOf(xs), extentOf(ys)];
-  const inRange = west >= -180.001 && east <= 360 && south >= -90.001 && north <= 90.001;
-  const degrees = inRange && !(xs.every(Number.isInteger) && ys.every(Number.isInteger));
+function projection(outlines: readonly Outline[], inDegrees: boolean) {
+  const rings = outlines.flat();
+  // This runs once over every vertex, before the engine has optimised it, so it avoids copies and destructuring.
+  const extent = (read: (point: readonly number[]) => number): [number, number] => {
+    let [low, high] = [Infinity, -Infinity];
+    for (const ring of rings) {
+      for (let at = 0; at < ring.length; at++) {
+        const value = read(ring[at]);
+        if (value < low) low = value;
+        if (value > high) high = value;
+      }
+    }
+    return rings.length > 0 ? [low, high] : [0, 1];
+  };
+  const [[west, east], [south, north]] = [extent((point) => point[0]), extent((point) => point[1])];
+  const degrees = inDegrees && rings.some((ring) => ring.some((point) => point[0] % 1 !== 0 || point[1] % 1 !== 0));
   const eastward = (x: number) => (x < 0 ? x + 360 : x);
-  const around = degrees && east - west > 180 ? extentOf(xs.map(eastward)) : undefined;
+  const around = degrees && east - west > 180 ? extent((point) => eastward(point[0])) : undefined;
   const crossesDateLine = around !== undefined && around[1] - around[0] < 180;
   const [left, right] = crossesDateLine ? around : [west, east];
   const squeeze = degrees ? Math.cos(((south + north) * Math.PI) / 360) : 1;
@@ -55,9 +67,9 @@ function projection(points: readonly (readonly number[])[]) {
     scale,
     width: Math.round((right - left) * squeeze * scale) + 2 * MARGIN,
     height: Math.round((north - south) * scale) + 2 * MARGIN,
-    project: ([x, y]: readonly number[]): Point => ({
-      x: MARGIN + ((crossesDateLine ? eastward(x) : x) - left) * squeeze * scale,
-      y: MARGIN + (north - y) * scale,
+    project: (point: readonly number[]): Point => ({
+      x: MARGIN + ((crossesDateLine ? eastward(point[0]) : point[0]) - left) * squeeze * scale,
+      y: MARGIN + (north - point[1]) * scale,
     }),
   };
 }
@@ -69,7 +81,8 @@ function trace(line: Line): { start: string; steps: string[] } {
   const start = `M${x} ${y}`;
   const steps: string[] = [];
   for (const point of points) {
-    const [across, down] = [Math.round(point.x) - x, Math.round(point.y) - y];
+    const across = Math.round(point.x) - x;
+    const down = Math.round(point.y) - y;
     if (across !== 0 || down !== 0) steps.push(`${across} ${down}`);
     x += across;
     y += down;
@@ -88,12 +101,15 @@ function areaPath(rings: readonly Line[]): string {
   return visible.map(({ start, steps }) => `${joined(start, steps.slice(0, -1))}z`).join("");
 }
 
-/** The areas with these ids, in that order. `snap` is the widest gap between neighbours, in the map's units. */
-export function atlasOf(map: AreaMap, mapId: string, ids: readonly string[], snap = 0): Atlas {
+/** The areas with these ids, in that order. `snap` is the widest gap between neighbours, as `--snap` gives it. */
+export function atlasOf(map: AreaMap, mapId: string, ids: readonly string[], snap: number | string = 0): Atlas {
   const outlines = outlinesOf(map, mapId, ids);
-  const { scale, width, height, project } = projection(outlines.flat(2));
+  const inDegrees = isInDegrees(map);
+  const { scale, width, height, project } = projection(outlines, inDegrees);
+  const { size, inMetres } = parseDistance(snap, "--snap");
+  const gap = inMetres ? size / (inDegrees ? METRES_PER_DEGREE : (map.metresPerUnit ?? 1)) : size;
   const areas = outlines.map((rings) =>
-    rings.filter(({ length }) => length > 0).map((ring) => [...ring, ring[0]].map(project)),
+    rings.filter(({ length }) => length > 0).map((ring) => ring.map(project).concat(project(ring[0]))),
   );
   return {
     ids,
@@ -102,9 +118,9 @@ export function atlasOf(map: AreaMap, mapId: string, ids: readonly string[], sna
     paths: areas.map(areaPath),
     borders(pairs) {
       const positions = new Map(ids.map((id, position) => [id, position]));
-      const between = borderFinder(Math.max(COINCIDENT, snap * scale));
+      const reach = Math.max(COINCIDENT, gap * scale);
       const ringsOf = (id: string) => areas[positions.get(id) ?? -1] ?? [];
-      const lines = pairs.flatMap(([from, to]) => between(ringsOf(from), ringsOf(to)));
+      const lines = pairs.flatMap(([from, to]) => sharedBorder(ringsOf(from), ringsOf(to), reach));
       return lines
         .map(trace)
         .map(({ start, steps }) => joined(start, steps))

@@ -37,8 +37,8 @@ function scaleOf({ domain, log, categories }: Axis, values: readonly ArrayLike<n
   const scale = (log ? scaleLog() : scaleLinear()).domain([low, high]);
   if (!domain) scale.domain([scale.invert(-0.04), scale.invert(1.04)]);
   // Over a short range a logarithmic axis has too few round numbers of its own, and over a long one too many.
-  const leading = (value: number) => Number(value.toExponential()[0]);
-  const round = (value: number) => (high / low > 300 ? [1] : [1, 2, 5]).includes(leading(value));
+  const leading = high / low > 300 ? "1" : high / low > 20 ? "125" : "12357";
+  const round = (value: number) => leading.includes(value.toExponential()[0]);
   const chosen =
     log && high / low > 5 ? scale.ticks().filter(round) : scaleLinear().domain(scale.domain()).ticks(count);
   return { scale, ticks: chosen.map((value) => ({ value, text: numberText(value, 12) })) };

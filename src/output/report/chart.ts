@@ -51,7 +51,8 @@ function pathOf(mark: Mark, { x, y, left, right, top, bottom }: Frame): string {
   /** Each point's coordinates as text, which is empty if they are not finite. */
   const places = (xs: Numbers, ys: Numbers) =>
     Array.from(xs, (value, index) => {
-      const [across, down] = [x(value), y(ys[index])];
+      const across = x(value);
+      const down = y(ys[index]);
       return Number.isFinite(across + down) ? `${tenths(across)} ${tenths(down)}` : "";
     });
   const strokes = (starts: string[], ends: string[]) =>

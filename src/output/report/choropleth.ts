@@ -121,7 +121,7 @@ function panels(
 ): Drawing {
   const columns = Math.ceil(Math.sqrt(shown.length));
   const room = WIDTHS.wide / columns;
-  const zoom = Math.min(room / atlas.width, room / atlas.height);
+  const zoom = (columns > 1 ? room - 14 : room) / Math.max(atlas.width, atlas.height);
   const heading = periods ? 20 : 0;
   const rowHeight = Math.ceil(atlas.height * zoom) + heading + 6;
   const repeated = shown.length > 1;

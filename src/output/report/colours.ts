@@ -1,6 +1,6 @@
 // Sorts values into classes of colour, and draws the key. Every scheme can be read with the common colour blindnesses.
 import { scaleLinear } from "d3-scale";
-import { interpolateViridis, interpolateYlGnBu, schemePuOr, schemeRdBu } from "d3-scale-chromatic";
+import { interpolateBlues, interpolateViridis, interpolateYlGnBu, schemePuOr, schemeRdBu } from "d3-scale-chromatic";
 import {
   CHARACTER_WIDTH,
   clipped,
@@ -28,7 +28,7 @@ export type ColourScale =
   /** Blue below the centre and red above, in equal steps of the spacing. */
   | { readonly kind: "diverging"; readonly centre: number; readonly spacing?: keyof typeof SPACINGS }
   /** Light to dark. Give `breaks` to share a scale between figures. */
-  | { readonly kind: "sequential"; readonly breaks?: readonly number[] }
+  | { readonly kind: "sequential"; readonly breaks?: readonly number[]; readonly oneHue?: boolean }
   /** Purple near 0 and orange near 1, with everything inconclusive left pale. */
   | { readonly kind: "probability" }
   /** Values are positions in `labels`. */
@@ -43,7 +43,7 @@ export interface Classes {
 
 const STEPS_A_SIDE = 5;
 /** The scale covers all but this share of the values, so that one extreme area does not wash out the rest. */
-const TAIL = 0.01;
+const TAIL = 0.04;
 
 function divergingBreaks(values: ArrayLike<number>, centre: number, spacing: keyof typeof SPACINGS): number[] {
   const [forward, back] = SPACINGS[Number.isFinite(SPACINGS[spacing][0](centre)) ? spacing : "linear"];
@@ -52,15 +52,21 @@ function divergingBreaks(values: ArrayLike<number>, centre: number, spacing: key
   const exact = Array.from({ length: 2 * STEPS_A_SIDE - 1 }, (_, index) =>
     back(forward(centre) + (index + 1 - STEPS_A_SIDE) * step),
   );
-  // The fewest digits that leave the steps about equal.
+  // The fewest digits that leave the steps about equal. On a linear scale, smaller numbers need fewer.
+  const magnitude = (value: number) => Math.floor(Math.log10(Math.abs(value) || step));
+  const largest = Math.max(...exact.map(magnitude));
+  const round = (value: number, digits: number) => {
+    const own = spacing === "linear" ? digits - largest + magnitude(value) : digits;
+    return own < 1 ? 0 : rounded(value, own);
+  };
   const close = (digits: number) =>
-    exact.every((value) => Math.abs(forward(rounded(value, digits)) - forward(value)) < step / 4);
+    exact.every((value) => Math.abs(forward(round(value, digits)) - forward(value)) < step / 4);
   const digits = [2, 3, 4, 5, 6, 8, 10].find(close) ?? 15;
-  return exact.map((value, index) => (index === STEPS_A_SIDE - 1 ? centre : rounded(value, digits)));
+  return exact.map((value, index) => (index === STEPS_A_SIDE - 1 ? centre : round(value, digits)));
 }
 
 function sequentialBreaks(values: ArrayLike<number>): number[] {
-  const [low, high] = quantilesOf(values, [TAIL, 1 - TAIL]);
+  const [low, high] = quantilesOf(values, [TAIL / 2, 1 - TAIL / 2]);
   return high > low ? scaleLinear().domain([low, high]).ticks(6) : [Number.isFinite(low) ? low : 0];
 }
 
@@ -80,10 +86,11 @@ export function classify(scale: ColourScale, values: ArrayLike<number>): Classes
     }
     case "sequential": {
       const breaks = scale.breaks ?? sequentialBreaks(values);
-      return stepped(breaks, ramp(interpolateYlGnBu, breaks.length + 1, 0.02, 0.85), missing);
+      const colours = ramp(scale.oneHue ? interpolateBlues : interpolateYlGnBu, breaks.length + 1, 0.04, 0.85);
+      return stepped(breaks, colours, missing);
     }
     case "probability":
-      return stepped([0.05, 0.1, 0.2, 0.8, 0.9, 0.95], schemePuOr[7], missing);
+      return stepped([0.05, 0.1, 0.2, 0.8, 0.9, 0.95], schemePuOr[9].slice(1, -1), missing);
     case "categorical": {
       const { labels, ordered } = scale;
       const colours =

@@ -45,6 +45,12 @@ export function numberText(value: number, digits = 3): string {
   return Number.isFinite(value) ? String(rounded(value, digits)).replace(/^-/, "−") : "–";
 }
 
+/** As `numberText`, but with the trailing zeros that make a column of estimates line up. */
+export function estimateText(value: number, digits = 3): string {
+  const padded = Number.isFinite(value) && Math.abs(rounded(value, digits)) < 10 ** digits;
+  return padded ? value.toPrecision(digits).replace(/^-/, "−") : numberText(value, digits);
+}
+
 export function fixedText(value: number, decimals: number): string {
   return Number.isFinite(value) ? value.toFixed(decimals).replace(/^-/, "−") : "–";
 }

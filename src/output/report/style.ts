@@ -9,16 +9,16 @@ h1 { margin: 0; font-size: 30px; line-height: 1.2; letter-spacing: -0.01em }
 h2 { margin: 44px 0 10px; padding-top: 14px; border-top: 1px solid #cbd2d9; font-size: 21px }
 h3, summary { margin: 0 0 8px; font-size: 15px; font-weight: bold }
 summary { cursor: pointer }
-p { margin: 0 0 10px; max-width: 50em }
+p { margin: 0 0 8px }
 .subtitle, figcaption { color: ${MUTED} }
-.subtitle { margin: 6px 0 0; max-width: none }
+.subtitle { margin: 6px 0 0 }
 .verdicts { display: flex; flex-wrap: wrap; gap: 8px; margin: 16px 0; padding: 0; list-style: none }
 .verdicts li { padding: 3px 12px; border-radius: 4px; font-size: 14px; font-weight: bold }
 .good { background: #dcecf7; color: #08476e }
 .caution { background: #fdeecb; color: #6b4300 }
 .bad { background: #a61b29; color: #fff }
 .good::before { content: "✓ " }
-.findings p:first-child { font-size: 18px; max-width: 46em }
+.findings p:first-child { font-size: 18px }
 nav { display: flex; flex-wrap: wrap; gap: 2px 20px; margin-top: 16px; font-size: 14px }
 a { color: #0066a1 }
 .controls { position: sticky; top: 0; z-index: 1; display: flex; flex-wrap: wrap; align-items: center; gap: 4px 14px;
@@ -30,10 +30,10 @@ output { min-width: 5em; font-size: 17px; font-weight: bold; font-variant-numeri
 .blocks { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 30px 32px; margin-top: 14px }
 .wide { grid-column: 1 / -1 }
 figure { margin: 0; break-inside: avoid }
-figcaption { margin-top: 6px; max-width: 58em; font-size: 13px; line-height: 1.45 }
+figcaption { margin-top: 6px; font-size: 13px; line-height: 1.45 }
 svg { display: block; max-width: 100%; font-size: 12px; fill: ${INK} }
 .map { width: 100%; max-height: 460px; margin-bottom: 8px; fill-rule: evenodd; stroke-linejoin: round }
-.wide .map { max-height: 660px }
+.wide .map { max-height: 740px }
 .map:focus:not(:focus-visible) { outline: none }
 .map path { vector-effect: non-scaling-stroke; pointer-events: none }
 .areas { stroke-width: 0.2px }

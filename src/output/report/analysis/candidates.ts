@@ -7,8 +7,9 @@ import { heatGrid } from "../raster.js";
 import { table } from "../table.js";
 
 const LISTED = 10;
+const LEAST_LISTED = 0.0005;
 const PROBABILITIES = {
-  scale: { kind: "sequential", breaks: [0.005, 0.05, 0.1, 0.25, 0.5, 0.75] },
+  scale: { kind: "sequential", breaks: [0.005, 0.05, 0.1, 0.25, 0.5, 0.75], oneHue: true },
   text: (value: number) => (value < 0.005 ? "" : value.toFixed(2)),
 } as const;
 
@@ -61,7 +62,9 @@ export function candidateSection({ candidates }: Analysis): Section {
   const times = [...new Set(candidates.map(({ time }) => time))];
   const dynamic = times.length > 1;
   const leaders = times.flatMap((own) =>
-    distinctMatrices(candidates.filter(({ time }) => time === own)).slice(0, dynamic ? 1 : LISTED),
+    distinctMatrices(candidates.filter(({ time }) => time === own))
+      .filter(({ probability }, rank) => rank === 0 || probability >= LEAST_LISTED)
+      .slice(0, dynamic ? 1 : LISTED),
   );
   const clustered = candidates.some(({ method }) => method !== "search" && method !== "supplied");
   const blocks = [

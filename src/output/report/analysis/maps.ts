@@ -10,7 +10,7 @@ import type { Panel } from "./panel.js";
 
 export function mapSection({ options, edges, check, areas }: Analysis, panel: Panel, map: AreaMap): Section {
   const { ids, periods, cells, measure, scale, threshold, text } = panel;
-  const atlas = atlasOf(map, String(options.mapId ?? options.id), ids, Number(options.snap ?? 0));
+  const atlas = atlasOf(map, String(options.mapId ?? options.id), ids, String(options.snap ?? 0));
   const undrawn = atlas.paths.filter((path) => path === "").length;
   const findings = undrawn > 0 ? [`The map has no polygon for ${count(undrawn, "area")}, which cannot be drawn.`] : [];
   if (undrawn === ids.length) return { title: "Maps", findings };
@@ -56,7 +56,7 @@ export function mapSection({ options, edges, check, areas }: Analysis, panel: Pa
       ...shared,
       name: "exceedance",
       title: `Chance that the ${measure.toLowerCase()} is above ${text(threshold)}`,
-      caption: "Dark orange areas are very likely above, and dark purple very likely below. Pale ones could be either.",
+      caption: "Deep orange areas are very likely above, and deep purple very likely below. Pale ones could be either.",
       values: column(({ risk }) => risk.exceedance),
       scale: { kind: "probability" },
     }),

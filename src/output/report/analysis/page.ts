@@ -3,7 +3,7 @@ import type { AreaMap } from "../../../input/map.js";
 import { count } from "../../../input/wording.js";
 import { flagName } from "../../../methods/options.js";
 import type { Analysis } from "../../../methods/result.js";
-import { fixedText } from "../markup.js";
+import { fixedText, numberText } from "../markup.js";
 import type { Page, Section, Verdict } from "../page.js";
 import { table } from "../table.js";
 import { candidateSection } from "./candidates.js";
@@ -14,6 +14,8 @@ import { riskFinding, riskSection } from "./risks.js";
 import { samplingSection, temperingSection } from "./sampling.js";
 
 const capitalised = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+const shortened = (text: string) => text.replace(/\d+\.\d{7,}/g, (digits) => numberText(Number(digits), 4));
 
 function verdicts({ converged, draws, check, command, candidates, warnings }: Analysis): Verdict[] {
   const all: Verdict[] = [];
@@ -58,7 +60,11 @@ function settings({ options, priors, criteria }: Analysis): Section {
         columns: ["Criterion", "Value", "Effective parameters"],
         rows: scores.map(([name, value, penalty]) => [name, fixedText(value, 1), fixedText(penalty, 1)]),
       }),
-      table({ title: "Priors", columns: ["Parameter", "Prior"], rows: Object.entries(priors) }),
+      table({
+        title: "Priors",
+        columns: ["Parameter", "Prior"],
+        rows: Object.entries(priors).map(([name, prior]) => [name, shortened(prior)]),
+      }),
       table({
         title: "Options",
         wide: true,

@@ -1,8 +1,9 @@
 // An analysis's rows, arranged by period and area, with the words and the colour scale that suit its family.
+import type { DateOrder } from "../../../input/dates.js";
 import { orderPeriods } from "../../../input/periods.js";
 import type { Analysis, AreaResult } from "../../../methods/result.js";
 import type { ColourScale } from "../colours.js";
-import { digitsFor, numberText } from "../markup.js";
+import { digitsFor, estimateText, numberText } from "../markup.js";
 
 export interface Panel {
   readonly ids: readonly string[];
@@ -30,7 +31,8 @@ const FAMILIES = new Map<unknown, Pick<Panel, "measure" | "ratio"> & Pick<Panel[
 export function panelOf({ areas, options }: Analysis): Panel {
   const ids = [...new Set(areas.map(({ id }) => id))];
   const times = [...new Set(areas.flatMap(({ time }) => time ?? []))];
-  const periods = times.length > 0 ? orderPeriods(times, String, []) : undefined;
+  const periods =
+    times.length > 0 ? orderPeriods(times, String, [], options.dateOrder as DateOrder | undefined) : undefined;
   const [areaOf, periodOf] = [ids, periods ?? []].map((names) => new Map(names.map((name, index) => [name, index])));
   const cells = new Array<AreaResult | undefined>(ids.length * (periods?.length ?? 1)).fill(undefined);
   for (const row of areas) cells[(periodOf.get(row.time ?? "") ?? 0) * ids.length + (areaOf.get(row.id) ?? 0)] = row;
@@ -47,6 +49,6 @@ export function panelOf({ areas, options }: Analysis): Panel {
     when: periods ? ` in ${periods.at(-1)}` : "",
     threshold,
     scale: { kind: "diverging", spacing, centre: spacing === "log" ? 1 : threshold },
-    text: (risk) => numberText(risk, digits),
+    text: (risk) => (risk === threshold || risk === 1 ? numberText : estimateText)(risk, digits),
   };
 }

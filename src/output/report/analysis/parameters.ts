@@ -1,7 +1,7 @@
 // The coefficients and the other parameters, as a table and as intervals.
 import type { Analysis, ParameterSummary } from "../../../methods/result.js";
 import { chart } from "../chart.js";
-import { digitsFor, fixedText, numberText } from "../markup.js";
+import { digitsFor, estimateText, fixedText } from "../markup.js";
 import type { Block, Section } from "../page.js";
 import { table } from "../table.js";
 import type { Panel } from "./panel.js";
@@ -12,7 +12,7 @@ const stemOf = (name: string) => name.replace(/\[.*\]$/, "");
 const read = (entries: readonly Entry[], field: keyof ParameterSummary) => entries.map(([, summary]) => summary[field]);
 
 function intervalTexts(median: number, lower: number, upper: number): string[] {
-  const [middle, from, to] = [median, lower, upper].map((value) => numberText(value, digitsFor([lower, upper])));
+  const [middle, from, to] = [median, lower, upper].map((value) => estimateText(value, digitsFor([lower, upper])));
   return [middle, `${from} to ${to}`];
 }
 
@@ -35,7 +35,7 @@ function coefficientBlocks(entries: readonly Entry[], ratio?: string): Block[] {
     name,
     ...intervalTexts(Math.exp(median), Math.exp(lower), Math.exp(upper)),
   ]);
-  return [intervals, table({ title: `${ratio}s`, columns: ["One unit more of", ratio, "95% interval"], rows })];
+  return [intervals, table({ title: `${ratio}s`, columns: ["Term", ratio, "95% interval"], rows })];
 }
 
 function indexed(stem: string, entries: readonly Entry[]): Block {
@@ -81,8 +81,8 @@ export function parameterSection({ parameters, priors, options, draws }: Analysi
     rows: entries.map(([name, { median, lower, upper, mean, sd, rhat, essBulk, essTail }]) => [
       name,
       ...intervalTexts(median, lower, upper),
-      numberText(mean, digitsFor([lower, upper])),
-      sd,
+      estimateText(mean, digitsFor([lower, upper])),
+      estimateText(sd),
       ...(sampled ? [fixedText(rhat, 3), fixedText(essBulk, 0), fixedText(essTail, 0)] : []),
     ]),
   });
