@@ -25,3 +25,12 @@ export function splitCounts(dataset: Dataset, key: Key): { fitted: Dataset; held
     },
   };
 }
+
+/** How many more cases each cell's held-out part has than its share of the whole. */
+export function surprise(whole: Dataset, heldOut: Dataset): Float64Array {
+  return whole.response.map((count, cell) => {
+    if (!isInformative(whole, cell)) return 0;
+    const share = whole.trials && heldOut.trials ? heldOut.trials[cell] / whole.trials[cell] : 1 - FITTED_SHARE;
+    return heldOut.response[cell] - share * count;
+  });
+}
