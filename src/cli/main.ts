@@ -14,8 +14,17 @@ import { fitCommand } from "./fit.js";
 import { graphCommand } from "./graph.js";
 import { Interrupted } from "./signals.js";
 import { simulateCommand } from "./simulate.js";
+import { studyCommand } from "./study.js";
 
-const COMMANDS = [fitCommand, clustersCommand, boundariesCommand, simulateCommand, graphCommand, expectedCommand];
+const COMMANDS = [
+  fitCommand,
+  clustersCommand,
+  boundariesCommand,
+  simulateCommand,
+  studyCommand,
+  graphCommand,
+  expectedCommand,
+];
 
 try {
   const { version } = createRequire(import.meta.url)("arealis/package.json");

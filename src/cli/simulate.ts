@@ -73,18 +73,19 @@ export const simulateCommand: CommandModule = {
     const { tables, columns, drawnFrom } = simulate(region, { ...request, options });
     const files = new Map<string, Contents>();
     for (const [name, rows] of Object.entries(tables)) if (rows?.length) files.set(`${name}.csv`, () => toCsv(rows));
-    const { map, neighbours, mapId, contiguity, snap, symmetrise } = settings;
+    const { grid: _grid, data, formula: _formula, time: _time, ...graph } = settings;
+    const { map, neighbours } = graph;
     const onGrid = !map && !neighbours;
     if (onGrid) files.set("map.geojson", () => `${JSON.stringify({ ...region.map, sourceName: undefined })}\n`);
-    const graph = { map: onGrid ? join(out, "map.geojson") : map, neighbours, mapId, contiguity, snap, symmetrise };
+    const drawn = onGrid && { map: join(out, "map.geojson") };
     const candidates = tables.candidates && join(out, "candidates.csv");
     files.set("inputs.json", () =>
-      json({ data: join(out, "data.csv"), ...graph, ...columns, candidates, ...drawnFrom }),
+      json({ data: join(out, "data.csv"), ...graph, ...drawn, ...columns, candidates, ...drawnFrom }),
     );
     const used = { ...request, ...settings, ...options };
     files.set(SUMMARY, () => json({ format_version: 1, options: used, files: [...files.keys()] }));
 
-    const inputs = [map, neighbours, settings.data].filter((input) => input !== undefined);
+    const inputs = [map, neighbours, data].filter((input) => input !== undefined);
     await requireWritable(out, [...files.keys()], inputs);
     const replaced = await writeFolder(out, files);
     for (const notice of notices) console.error(`Warning: ${notice}`);

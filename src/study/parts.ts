@@ -35,6 +35,10 @@ export interface Score<Outcome = unknown> {
   readonly label: string;
   /** The value that a perfect method would get, which box plots mark. */
   readonly ideal?: number;
+  /** Shown in the short table on the terminal. */
+  readonly isMain?: boolean;
+  /** Marks a score that is 0 or 1, whose mean says more than its median or its box plot. */
+  readonly isShare?: boolean;
   /** Marks a rank between 0 and 1, which is tested for uniformity. */
   readonly isRank?: boolean;
   /** Undefined where the score does not apply to this design or model. */
@@ -52,6 +56,8 @@ export interface Trial {
 export interface Verdict {
   readonly converged: boolean;
   readonly warnings?: readonly string[];
+  /** Why a device stopped the analysis early. */
+  readonly failure?: string | null;
 }
 
 export interface Analyser<Shape extends z.ZodRawShape = z.ZodRawShape, Outcome extends Verdict = Verdict> {

@@ -3,18 +3,19 @@ import { z } from "zod";
 import { InputError } from "../errors.js";
 import { prepareDataset } from "../input/dataset.js";
 import { buildGraph } from "../input/graph.js";
-import { type AreaMap, readMap } from "../input/map.js";
 import { readNeighbours } from "../input/links/formats.js";
+import { type AreaMap, readMap } from "../input/map.js";
+import type { Neighbours } from "../input/neighbours.js";
 import { readTable } from "../input/table.js";
-import { INPUT_OPTIONS } from "../methods/options.js";
+import { INPUT_OPTIONS, text } from "../methods/options.js";
 import type { Dataset } from "../models/dataset.js";
-import type { AreaGraph } from "../spatial/graph.js";
+import { type AreaGraph, neighbourLists } from "../spatial/graph.js";
 
 const DEFAULT_GRID = "16x16";
 const GRID_ERROR = "rows and columns from 2 to 999, such as 16x16";
 const SIDE = "([2-9]|[1-9][0-9]{1,2})";
-const file = () => z.string({ error: "a path" }).min(1, { error: "a path" }).optional();
-const { id, mapId, contiguity, snap, symmetrise, time, formula } = INPUT_OPTIONS;
+const file = () => text().optional();
+const { id, mapId, contiguity, snap, symmetrise, linksOnly, positions, time, formula } = INPUT_OPTIONS;
 
 export const REGION_OPTIONS = {
   grid: z
@@ -24,11 +25,14 @@ export const REGION_OPTIONS = {
     .describe(`A grid of square areas; ${DEFAULT_GRID} if there is no map`),
   map: file().describe("The areas' polygons"),
   neighbours: file().describe("The areas' neighbours, instead of finding them from the map"),
+  layer: text().optional().describe("The map's layer, in a file that has several"),
   id: id.optional().describe('The name of the area ids in the map and the data; "id" by default'),
   mapId,
   contiguity,
   snap,
   symmetrise,
+  linksOnly,
+  positions,
   data: file().describe("Real counts, which give the template of clusters and the expected counts"),
   formula: formula.optional().describe('Names the real counts; "observed ~ offset(log(expected))" by default'),
   time: time.describe("The real counts' column of periods"),
@@ -45,6 +49,14 @@ export interface Region {
   readonly mapId: string;
   readonly map?: AreaMap;
   readonly real?: Pick<Dataset, "response" | "offset">;
+}
+
+export function neighboursOf({ graph }: Region): Neighbours {
+  const areas = neighbourLists(graph).map((others, area) => ({
+    id: graph.ids[area],
+    neighbours: others.map((other) => graph.ids[other]),
+  }));
+  return { source: "the region", areas };
 }
 
 function gridMap(grid: string, mapId: string): AreaMap {
@@ -71,7 +83,7 @@ export async function loadRegion(settings: RegionSettings): Promise<{ region: Re
     throw new InputError("--formula and --time describe real counts. Name their file with --data, or leave them out.");
   }
   const drawn = fromFiles ? undefined : gridMap(grid ?? DEFAULT_GRID, mapId);
-  const map = settings.map ? await readMap(settings.map) : drawn;
+  const map = settings.map ? await readMap(settings.map, { layer: settings.layer }) : drawn;
   const neighbours = settings.neighbours ? await readNeighbours(settings.neighbours) : undefined;
   const input = { ...settings, id, map, neighbours };
   if (!settings.data) {

@@ -1,8 +1,11 @@
 // Every design and analysis that a study can name. A new kind of study is one file of `StudyParts`, listed here.
+import { calibration } from "./analyses/calibration.js";
+import { mapping } from "./analyses/mapping.js";
+import { priors } from "./designs/prior.js";
 import { surfaces } from "./designs/surfaces.js";
 import type { Analyser, Design, StudyParts } from "./parts.js";
 
-const PARTS: readonly StudyParts[] = [surfaces];
+const PARTS: readonly StudyParts[] = [surfaces, mapping, priors, calibration];
 
 export const DESIGNS: Readonly<Record<string, Design>> = Object.assign({}, ...PARTS.map(({ designs }) => designs));
 export const ANALYSES: Readonly<Record<string, Analyser>> = Object.assign({}, ...PARTS.map(({ analyses }) => analyses));

@@ -1,4 +1,5 @@
 // Opens a sampler on the backend that was asked for. One that is named is used, or the run fails.
+import { AsyncLocalStorage } from "node:async_hooks";
 import type { Sampler, Target } from "../../backends/sampler.js";
 import { checkedForFloat32 } from "./accuracy.js";
 import { type Accelerator, fastestSampler, type Job, rungsOf } from "./choice.js";
@@ -23,7 +24,14 @@ const WEBGPU: Accelerator = {
   },
 };
 
-export async function openSampler(targets: readonly Target[], request: BackendRequest & Job): Promise<Sampler> {
+export type SamplerRequest = BackendRequest & Job;
+
+/** Where samplers come from while analyses share a device. It follows the calls, so no method has to pass it on. */
+export const samplerSource = new AsyncLocalStorage<typeof openSampler | undefined>();
+
+export async function openSampler(targets: readonly Target[], request: SamplerRequest): Promise<Sampler> {
+  const source = samplerSource.getStore();
+  if (source) return source(targets, request);
   const { backend, threads } = request;
   switch (backend) {
     case "auto":

@@ -1,5 +1,5 @@
 // Chooses between the CPU and a GPU. A short job stays on the CPU; for a long one, both are timed on the job itself.
-import { availableParallelism } from "node:os";
+
 import { DeviceError, type Sampler, type Target } from "../../backends/sampler.js";
 import { InputError } from "../../errors.js";
 import { seedKey } from "../../numerics/random.js";
@@ -8,6 +8,7 @@ import { sizeOf } from "../../tensor/operations.js";
 import type { Program } from "../../tensor/program.js";
 import { describeError, energyError, HARMLESS_ERROR, withWarning } from "./accuracy.js";
 import { startChains } from "./chains.js";
+import { allottedCpus } from "./cpus.js";
 import { initialLadder } from "./ladder.js";
 import { CpuSampler } from "./threads.js";
 
@@ -77,7 +78,7 @@ async function isFaster(gpu: Sampler, targets: readonly Target[], job: Job, cpuC
   // One chain on one thread stands for them all.
   const first = targets.slice(0, 1);
   const one = await timeIteration(new CpuSampler({ backend: "wasm", targets: first }, 1), first, job, 1);
-  const rounds = Math.ceil((targets.length * cpuChains) / (job.threads ?? availableParallelism()));
+  const rounds = Math.ceil((targets.length * cpuChains) / (job.threads ?? allottedCpus()));
   return MARGIN * gpuTime < one * rounds * iterationsOf(job, cpuChains);
 }
 

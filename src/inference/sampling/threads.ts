@@ -1,7 +1,8 @@
 // A CPU backend as a sampler, with chains shared between the calling thread and workers.
-import { availableParallelism } from "node:os";
+
 import type { Piscina } from "piscina";
 import type { Block, Chain, Plan, Point, Probe, Sampler } from "../../backends/sampler.js";
+import { allottedCpus } from "./cpus.js";
 import { Runner, type RunnerSetup } from "./runner.js";
 
 /** Workers take about a tenth of a second to start, so unless asked for they wait until a run has gone on this long. */
@@ -23,7 +24,7 @@ export class CpuSampler implements Sampler {
   }
 
   async advance(chains: readonly Chain[], plan: Plan): Promise<Block[]> {
-    const wanted = this.threads ?? (this.busyMs > PATIENCE_MS ? availableParallelism() : 1);
+    const wanted = this.threads ?? (this.busyMs > PATIENCE_MS ? allottedCpus() : 1);
     const threads = Math.min(wanted, chains.length);
     const share = (thread: number) => ({
       chains: chains.slice(

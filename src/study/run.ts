@@ -1,0 +1,152 @@
+// Runs the fits that a study, or one shard of it, still lacks, and saves each as it ends.
+import { InputError } from "../errors.js";
+import { allottedCpus } from "../inference/sampling/cpus.js";
+import type { Progress } from "../inference/sampling/sample.js";
+import { inLockstep } from "../inference/sampling/together.js";
+import { count } from "../input/wording.js";
+import type { StudyConfig } from "./config.js";
+import { loadRegion } from "./region.js";
+import { simulate } from "./simulate.js";
+import { StudyFolder } from "./store.js";
+import {
+  type Fit,
+  failedFit,
+  replicateOf,
+  runTask,
+  type Shard,
+  type StudySetup,
+  shardOf,
+  type Task,
+  tasksOf,
+} from "./tasks.js";
+
+/** Replicates that share a device at once. Each holds its own draws, so this bounds memory. */
+const BATCH = 32;
+
+export interface RunRequest {
+  readonly out: string;
+  readonly backend: StudySetup["backend"];
+  readonly shard?: Shard;
+  readonly threads?: number;
+  readonly resume?: boolean;
+  /** With `resume`, also runs again the fits that failed. */
+  readonly retry?: boolean;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  readonly onWarning?: (warning: string) => void;
+}
+
+type Save = (task: Task, fit: Fit) => Promise<void>;
+
+/** Checks everything that can be checked without fitting, and claims the folder. */
+export async function prepareStudy(config: StudyConfig, request: Pick<RunRequest, "out" | "backend" | "onWarning">) {
+  const { region, notices } = await loadRegion(config.region);
+  for (const notice of notices) request.onWarning?.(notice);
+  const { plan } = config;
+  for (const [scenario, { name }] of plan.scenarios.entries()) {
+    try {
+      simulate(region, replicateOf(plan, { scenario, replicate: 1, model: 0 }));
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`Scenario "${name}": ${error.message}`) : error;
+    }
+  }
+  // A choice made by timing could differ between shards, and only the CPU pool shares out the work around the sampler.
+  const setup: StudySetup = { plan, region, backend: request.backend === "auto" ? "wasm" : request.backend };
+  return { setup, folder: await StudyFolder.join(request.out, config.title, setup) };
+}
+
+/** Even one thread is a worker, which leaves this one free to answer a signal in the middle of a fit. */
+async function onWorkers(setup: StudySetup, tasks: readonly Task[], save: Save, request: RunRequest): Promise<void> {
+  const { Piscina } = await import("piscina");
+  const threads = Math.min(tasks.length, request.threads ?? allottedCpus());
+  const filename = import.meta.resolve("./worker.js");
+  const pool = new Piscina<Task, Fit>({ filename, workerData: setup, minThreads: threads, maxThreads: threads });
+  let [next, stopped] = [0, false];
+  const stop = () => {
+    stopped = true;
+    return pool.destroy();
+  };
+  async function feed(): Promise<void> {
+    while (next < tasks.length && !stopped) {
+      const task = tasks[next++];
+      // A worker that dies, as when it runs out of memory, is replaced by the pool.
+      const fit = await pool.run(task).catch((error) => (stopped ? undefined : failedFit(error)));
+      if (fit) await save(task, fit);
+    }
+  }
+  request.signal?.addEventListener("abort", stop);
+  try {
+    request.signal?.throwIfAborted();
+    // With two feeders a worker, the next fit is waiting while the last is written to the disk.
+    await Promise.all(Array.from({ length: 2 * threads }, feed));
+  } finally {
+    request.signal?.removeEventListener("abort", stop);
+    await stop();
+  }
+}
+
+/** A batch is one model in one scenario, whose targets have one structure and so share a shader and a dispatch. */
+async function inBatches(setup: StudySetup, tasks: readonly Task[], save: Save, { signal }: RunRequest): Promise<void> {
+  const groups = new Map<string, Task[]>();
+  for (const task of tasks) {
+    const name = `${task.scenario} ${task.model}`;
+    groups
+      .set(name, groups.get(name) ?? [])
+      .get(name)
+      ?.push(task);
+  }
+  for (const group of groups.values()) {
+    for (let start = 0; start < group.length; start += BATCH) {
+      signal?.throwIfAborted();
+      const jobs = group.slice(start, start + BATCH).map((task) => async () => {
+        const fit = await runTask(setup, task);
+        if (!(signal?.aborted && fit.status === "failed")) await save(task, fit);
+      });
+      await inLockstep(jobs, { fullBatch: BATCH, signal });
+    }
+  }
+}
+
+/** A backend that cannot start would otherwise fail every fit in turn. */
+async function requireDevice({ backend }: RunRequest): Promise<void> {
+  const { openSampler } = await import("../inference/sampling/backends.js");
+  await (await openSampler([], { backend })).close();
+}
+
+/** Returns how many fits this call ran, of how many in the shard. Throws the signal's reason if it was stopped. */
+export async function runStudy(config: StudyConfig, request: RunRequest): Promise<{ ran: number; total: number }> {
+  const { out, shard = { index: 1, count: 1 }, signal } = request;
+  const onDevice = request.backend === "webgpu" || request.backend === "tfjs";
+  if (onDevice) await requireDevice(request);
+  const { setup, folder } = await prepareStudy(config, request);
+  const { plan } = setup;
+  const own = tasksOf(plan).filter((task) => shardOf(plan, task, shard.count) === shard.index);
+  const saved = await folder.load(own);
+  if (!request.resume && saved.some(Boolean)) {
+    throw new InputError(
+      `${out} already holds ${saved.filter(Boolean).length} of this run's ${count(own.length, "fit")}. ` +
+        "Add --resume to keep them, or choose another --out.",
+    );
+  }
+  const wanted = own.filter((_, index) => !saved[index] || (request.retry && saved[index].status === "failed"));
+
+  let done = own.length - wanted.length;
+  const failing = new Set<number>();
+  const report = () => request.onProgress?.({ stage: "Fitting", done, total: own.length });
+  const save: Save = async (task, fit) => {
+    await folder.save(task, { ...fit, shards: shard.count });
+    if (fit.status === "failed" && !failing.has(task.model)) {
+      failing.add(task.model);
+      const place = `replicate ${task.replicate} of "${plan.scenarios[task.scenario].name}"`;
+      request.onWarning?.(
+        `"${plan.models[task.model].name}" failed on ${place}, and the study goes on. ${fit.message}`,
+      );
+    }
+    done++;
+    report();
+  };
+  report();
+  if (wanted.length > 0) await (onDevice ? inBatches : onWorkers)(setup, wanted, save, request);
+  signal?.throwIfAborted();
+  return { ran: wanted.length, total: own.length };
+}
