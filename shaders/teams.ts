@@ -6,14 +6,21 @@
 // - `teamSum` adds up their partial sums.
 // - `applyRows` runs a schedule (src/backends/webgpu/schedule.ts): a product, or a solve in place.
 
+/** Added to the column of a row's first entry, to have the vector's value there subtracted from the later ones. */
+export const CENTRE_MARK = 2 ** 31;
+
 const ROWS = /* wgsl */ `
 // Every stride-th term of a task's row, from the first-th on, times the vector at input.
 fn rowSum(schedule: u32, task: u32, input: u32, first: u32, stride: u32) -> f32 {
   let bounds = schedule + 3u + 2u * task;
   let end = schedule + word(bounds + 2u);
   var total = 0.0;
+  var centre = 0.0;
   for (var entry = schedule + word(bounds) + 2u * first; entry < end; entry += 2u * stride) {
-    total += datum(entry + 1u) * load(input + word(entry));
+    let column = word(entry);
+    let value = load(input + column % ${CENTRE_MARK}u);
+    total += datum(entry + 1u) * (value - centre);
+    centre = select(centre, value, column >= ${CENTRE_MARK}u);
   }
   return total;
 }

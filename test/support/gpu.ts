@@ -14,3 +14,6 @@ const adapter = await loadGpu().then(
 
 /** It is reported as skipped where there is no adapter. */
 export const gpuTest = adapter ? test : test.skip;
+
+/** Set by counts near a million, whose terms of about a thousand each round by 1e-4. */
+export const FLOAT32_TOLERANCE = 2e-3;

@@ -2,6 +2,7 @@
 //
 // In words: where the passes are, and how many; for each task its row and where its entries start, and one more pair
 // to end them; each entry's column and value; for each pass the threads to a row and the task at which it ends.
+import { CENTRE_MARK } from "../../../shaders/teams.js";
 import { type SparseMatrix, sparseMatrix, type UnitTriangle } from "../../numerics/sparse.js";
 
 export interface Schedule {
@@ -11,6 +12,8 @@ export interface Schedule {
 
 /** Sharing a row costs two barriers, which is not worth it for fewer entries a thread than this. */
 const LEAST_SHARE = 8;
+/** A row is centred if its sum is at most this share of the sum of its magnitudes. */
+const BALANCED = 0.02;
 
 const powerBelow = (value: number) => 2 ** Math.floor(Math.log2(value));
 
@@ -53,12 +56,24 @@ function pack({ starts, indices, values }: SparseMatrix, levels: readonly number
   let next = 2 * scheduled + 4;
   const words = new Uint32Array(next + 2 * values.length + passes.length);
   const reals = new Float32Array(words.buffer);
+  let pass = 0;
   levels.flat().forEach((row, task) => {
+    while (task >= passes[pass + 1]) pass += 2;
+    const first = next;
     words[2 * task + 2] = row;
-    words[2 * task + 3] = next;
+    words[2 * task + 3] = first;
+    let [total, magnitude] = [0, 0];
     for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
       words[next++] = indices[entry];
       reals[next++] = values[entry];
+      total += values[entry];
+      magnitude += Math.abs(values[entry]);
+    }
+    // Σ aⱼxⱼ = (Σ aⱼ) x₁ + Σ aⱼ(xⱼ - x₁). In this form a Laplacian's row keeps its digits when the field is far from
+    // 0, and keeps a ridge too small to show on a float32 diagonal. It needs the whole row in one thread.
+    if (passes[pass] === 1 && Math.abs(total) < BALANCED * magnitude) {
+      words[first] += CENTRE_MARK;
+      reals[first + 1] = total;
     }
   });
   words[2 * scheduled + 3] = next;

@@ -1,0 +1,8 @@
+import { test } from "uvu";
+import { openWebgpu } from "../../src/backends/webgpu/sampler.js";
+import { agreementSuite } from "../support/backend-suite.js";
+import { FLOAT32_TOLERANCE, gpuTest } from "../support/gpu.js";
+
+agreementSuite(gpuTest, "webgpu across areas", (targets) => openWebgpu(targets, { team: 8 }), FLOAT32_TOLERANCE);
+
+test.run();
