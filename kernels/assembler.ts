@@ -93,9 +93,12 @@ export class Assembler {
   }
 }
 
-function flatten(code: Code, bytes: number[] = []): number[] {
-  if (typeof code === "number") bytes.push(code);
-  else for (let index = 0; index < code.length; index++) flatten(code[index], bytes);
+function flatten(code: readonly Code[], bytes: number[] = []): number[] {
+  for (let index = 0; index < code.length; index++) {
+    const part = code[index];
+    if (typeof part === "number") bytes.push(part);
+    else flatten(part, bytes);
+  }
   return bytes;
 }
 
@@ -104,7 +107,7 @@ function list(entries: readonly Code[]): Code {
 }
 
 function sized(code: Code): Code {
-  return list(flatten(code));
+  return list(flatten([code]));
 }
 
 function text(name: string): Code {

@@ -18,6 +18,14 @@ const LONGEST_STEP = 1.5;
 const MOST_ITERATIONS = 200;
 const MOST_HALVINGS = 10;
 
+/** The quasi-Newton step, shortened if it is long, and the gain that the whole of it promises. */
+export function nextStep({ point, gradient, covariance }: Evaluation & Pick<Maximum<unknown>, "covariance">) {
+  const direction = Float64Array.from(covariance, (row) => dot(row, gradient));
+  const length = Math.min(1, LONGEST_STEP / Math.max(0, ...direction.map(Math.abs)));
+  const step = direction.map((value) => value * length);
+  return { step, point: addScaled(point.slice(), 1, step), promised: dot(direction, gradient) / 2 };
+}
+
 /** Climbs from `start` until `enough` accepts the value reached and the further gain that the next step promises. */
 export function maximise<Result extends Evaluation>(
   evaluate: (point: Float64Array, near: Result) => Result,
@@ -28,13 +36,13 @@ export function maximise<Result extends Evaluation>(
   const covariance = start.covariance.map((row) => row.slice());
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const { point, gradient } = best;
-    const direction = Float64Array.from(covariance, (row) => dot(row, gradient));
-    if (enough(best.value, dot(direction, gradient) / 2)) break;
+    const { step, promised } = nextStep({ ...best, covariance });
+    if (enough(best.value, promised)) break;
 
-    let length = Math.min(1, LONGEST_STEP / Math.max(...direction.map(Math.abs)));
+    let length = 1;
     let improved = false;
     for (let halving = 0; halving < MOST_HALVINGS && !improved; halving++, length /= 3) {
-      const trial = evaluate(addScaled(point.slice(), length, direction), best);
+      const trial = evaluate(addScaled(point.slice(), length, step), best);
       improved = trial.value > best.value;
       if (!improved) continue;
       learn(covariance, addScaled(trial.point.slice(), -1, point), addScaled(gradient.slice(), -1, trial.gradient));

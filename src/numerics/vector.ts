@@ -1,15 +1,25 @@
 // Dense vector arithmetic.
 
 export function dot(first: ArrayLike<number>, second: ArrayLike<number>): number {
-  let total = 0;
-  for (let index = 0; index < first.length; index++) total += first[index] * second[index];
-  return total;
+  // Two totals let the additions overlap.
+  let even = 0;
+  let odd = 0;
+  let index = 0;
+  for (; index + 1 < first.length; index += 2) {
+    even += first[index] * second[index];
+    odd += first[index + 1] * second[index + 1];
+  }
+  return even + odd + (index < first.length ? first[index] * second[index] : 0);
 }
 
 /** Adds `scale` times `source` to `target`, and returns `target`. */
 export function addScaled(target: Float64Array, scale: number, source: ArrayLike<number>): Float64Array {
   for (let index = 0; index < target.length; index++) target[index] += scale * source[index];
   return target;
+}
+
+function scale(target: Float64Array, factor: number): void {
+  for (let index = 0; index < target.length; index++) target[index] *= factor;
 }
 
 export function sum(values: ArrayLike<number>): number {
@@ -52,13 +62,14 @@ export function projectOut(vector: Float64Array, basis: readonly Float64Array[])
 /** Orthonormalises in place by Gram-Schmidt, and returns the log of the volume that the vectors spanned. */
 export function orthonormalise(vectors: readonly Float64Array[]): number {
   let logVolume = 0;
-  vectors.forEach((vector, count) => {
+  for (const [count, vector] of vectors.entries()) {
     const earlier = vectors.slice(0, count);
+    const before = dot(vector, vector);
+    let squares = dot(projectOut(vector, earlier), vector);
     // A second pass restores the orthogonality that nearly parallel vectors lose in the first.
-    projectOut(projectOut(vector, earlier), earlier);
-    const norm = Math.sqrt(dot(vector, vector));
-    for (let index = 0; index < vector.length; index++) vector[index] /= norm;
-    logVolume += Math.log(norm);
-  });
+    if (squares < 1e-6 * before) squares = dot(projectOut(vector, earlier), vector);
+    scale(vector, 1 / Math.sqrt(squares));
+    logVolume += Math.log(squares) / 2;
+  }
   return logVolume;
 }

@@ -197,13 +197,14 @@ export class CandidateProblem {
     for (let index = 0; index < model.size; index++) variances[index] = inverse[pattern.starts[pattern.stepOf[index]]];
     const predictorVariances = this.hessian.predictorVariances(inverse);
     const forms = addScaled(this.hessian.penaltyTraces(inverse), 1, mode.forms);
+    const [removed, scratch] = [new Float64Array(model.size), new Float64Array(Math.max(model.size, model.cells))];
     for (const direction of basis) {
-      const removed = colour(pattern, factor, direction.slice());
-      subtractSquares(variances, removed);
-      subtractSquares(predictorVariances, multiply(structure.loading, removed));
+      removed.set(direction);
+      subtractSquares(variances, colour(pattern, factor, removed));
+      subtractSquares(predictorVariances, multiply(structure.loading, removed, scratch));
       matrices.forEach((matrix, index) => {
         const part = partOf(removed, index);
-        forms[index] -= dot(part, multiply(matrix, part));
+        forms[index] -= dot(part, multiply(matrix, part, scratch));
       });
     }
 
@@ -214,8 +215,8 @@ export class CandidateProblem {
     const shifts = multiply(structure.loading, shift);
     mode.images.forEach((image, index) => {
       const [ownShift, ownStep] = [partOf(shift, index), partOf(step, index)];
-      const change = multiply(matrices[index], ownStep);
-      forms[index] += 2 * (dot(image, ownShift) + dot(change, ownShift) + dot(image, ownStep)) + dot(change, ownStep);
+      const change = multiply(matrices[index], ownStep, scratch);
+      forms[index] += 2 * (dot(image, ownShift) + dot(ownShift, change) + dot(image, ownStep)) + dot(ownStep, change);
     });
     addScaled(shifts, 1, moves);
     const spreads = predictorVariances.slice();

@@ -1,5 +1,5 @@
 // Finds each candidate's hyperparameter mode, spending little on those that cannot matter.
-import { type Evaluation, maximise } from "../../numerics/maximise.js";
+import { type Evaluation, maximise, nextStep } from "../../numerics/maximise.js";
 import { CandidateProblem, FINE, type LaplaceProblem, type Marginal, ROUGH } from "./conditional.js";
 
 export interface Mode extends Evaluation {
@@ -22,22 +22,39 @@ export interface RoughSearch {
   readonly onCandidate?: (done: number) => void;
 }
 
-/** Each search starts from the last one's result, as neighbours in a list of candidates tend to be alike. */
+/**
+ * Looks once at every candidate, each from where the last one's search would go next, as neighbours in a list tend to
+ * be alike. Then climbs from the most promising down, so that the rest meet a high bar and are soon given up.
+ */
 export function roughModes(problem: LaplaceProblem, { hopeless, start, onCandidate }: RoughSearch): Mode[] {
   const origin = Float64Array.from(problem.model.hyperparameters, (entry) => entry.start);
   const guess = Array.from(origin, (_, row) => origin.map((_, column) => (row === column ? 0.1 : 0)));
-  const modes: Mode[] = [];
   let highest = -Infinity;
+  const enough = (value: number, promised: number) =>
+    promised < ROUGH_GAIN || value + MARGIN * promised < highest - hopeless;
+  const modes: Mode[] = [];
   for (const candidate of problem.selections.keys()) {
     const own = new CandidateProblem(problem, candidate);
     const previous = modes.at(-1) ?? start;
-    let first = own.fit(previous?.point ?? origin, previous?.latent, ROUGH);
+    let first = own.fit(
+      candidate > 0 ? nextStep(modes[candidate - 1]).point : (start?.point ?? origin),
+      previous?.latent,
+      ROUGH,
+    );
     if (!first.gaussian) first = own.fit(origin, undefined, ROUGH);
-    const enough = (value: number, promised: number) =>
-      promised < ROUGH_GAIN || value + MARGIN * promised < highest - hopeless;
-    modes.push(climb(own, first, previous?.covariance ?? guess, ROUGH, enough));
+    // The first is climbed at once, to learn the curvature by which the others' promise is judged.
+    modes.push(climb(own, first, previous?.covariance ?? guess, ROUGH, candidate === 0 ? enough : () => true));
     highest = Math.max(highest, modes[candidate].value);
     onCandidate?.(modes.length);
+  }
+
+  const promises = modes.map((mode) => nextStep(mode).promised);
+  const hopes = modes.map(({ value }, candidate) => value + promises[candidate]);
+  for (const candidate of [...modes.keys()].slice(1).sort((one, other) => hopes[other] - hopes[one])) {
+    const mode = modes[candidate];
+    if (enough(mode.value, promises[candidate])) continue;
+    modes[candidate] = climb(new CandidateProblem(problem, candidate), mode, mode.covariance, ROUGH, enough);
+    highest = Math.max(highest, modes[candidate].value);
   }
   return modes;
 }
@@ -46,17 +63,21 @@ export function polish(own: CandidateProblem, { point, latent, covariance }: Mod
   return climb(own, own.fit(point, latent, FINE), covariance, FINE, (_, promised) => promised < FINE_GAIN);
 }
 
+/** A fit, or a mode found before. */
+type Start = Marginal & { readonly latent?: Float64Array };
+
 function climb(
   own: CandidateProblem,
-  first: Marginal,
+  first: Start,
   guess: Mode["covariance"],
   tolerance: number,
   enough: (value: number, promised: number) => boolean,
 ): Mode {
-  const evaluate = (point: Float64Array, near: Marginal) => own.fit(point, near.gaussian?.latent, tolerance);
+  const latentOf = ({ gaussian, latent }: Start) => gaussian?.latent ?? latent;
+  const evaluate = (point: Float64Array, near: Start): Start => own.fit(point, latentOf(near), tolerance);
   const { best, covariance } = maximise(evaluate, { best: first, covariance: guess }, enough);
-  const { point, value, gradient, gaussian } = best;
-  if (!gaussian)
+  const latent = latentOf(best);
+  if (!latent)
     throw new Error("The posterior mode could not be found. Check that the priors suit the scale of the data.");
-  return { point, value, gradient, latent: gaussian.latent, covariance };
+  return { point: best.point, value: best.value, gradient: best.gradient, latent, covariance };
 }

@@ -59,6 +59,8 @@ export function estimatedPrecision(graph: AreaGraph, masks: Source<EdgeMask>, rh
     return tabulate((logOdds) => logDeterminant(Math.exp(logOdds), 1), GRID);
   });
   const knots = { start: GRID.start, spacing: GRID.step / GRID.refinement };
+  // Every period asks for the determinant, and a copy of its graph for each would be slow to differentiate.
+  const known = new WeakMap<Tensor, Tensor>();
   const logComplement = (free: FreeValues) => rho.complement(free(rho)).log();
   return {
     areas,
@@ -73,7 +75,9 @@ export function estimatedPrecision(graph: AreaGraph, masks: Source<EdgeMask>, rh
     ],
     logDeterminant(free) {
       const logOdds = rho.value(free(rho)).log().minus(logComplement(free));
-      return interpolate(knots, tables, logOdds).plus(logComplement(free).times(areas));
+      const value = known.get(free(rho)) ?? interpolate(knots, tables, logOdds).plus(logComplement(free).times(areas));
+      known.set(free(rho), value);
+      return value;
     },
     logConstantEigenvalue: logComplement,
   };
