@@ -12,7 +12,7 @@ export interface Mode extends Evaluation {
 const ROUGH_GAIN = 0.2;
 const FINE_GAIN = 0.01;
 /** A promise is only as good as the curvature behind it, so it counts this many times before a candidate is given up. */
-const MARGIN = 4;
+const MARGIN = 3;
 
 export interface RoughSearch {
   /** The search for a candidate is abandoned once it is this far below the best so far, in log density. */
