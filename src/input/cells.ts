@@ -9,6 +9,11 @@ const MISSING = /^(?:|NA|NaN|nan|NAN|NULL|null|#?N\/A|n\/a|N\/a|<NA>|#NULL!|\\N)
 /** A spreadsheet runs a cell that starts like this, unless an apostrophe comes first. */
 const FORMULA = /^['\s]*[=+\-@＝＋－＠]./s;
 
+/** Text without padding, and with its accents in one Unicode form: a Mac's "é" can be two characters. */
+export function tidy(text: string): string {
+  return text.trim().normalize();
+}
+
 export function isMissing(text: string): boolean {
   return MISSING.test(text);
 }
@@ -51,8 +56,7 @@ export function findRespelling(labels: Iterable<string>): { label: string; probl
     const key = plain.length > 1 ? plain.toLowerCase() : plain;
     const other = spellings.get(key);
     if (other !== undefined) {
-      const unseen = other.normalize() === label.normalize() ? ", whose accents are encoded differently" : "";
-      const problem = `has both ${quote(other)} and ${quote(label)}${unseen}. Spell them the same way, or make them clearly different.`;
+      const problem = `has both ${quote(other)} and ${quote(label)}. Spell them the same way, or make them clearly different.`;
       return { label, problem };
     }
     spellings.set(key, label);

@@ -3,6 +3,7 @@ import type { Feature, FeatureCollection, Geometry } from "geojson";
 import { InputError } from "../errors.js";
 import { centroids, type Shape } from "../spatial/centroids.js";
 import type { Outline } from "../spatial/contiguity.js";
+import { tidy } from "./cells.js";
 import { isInDegrees, unitsOfSystem } from "./coordinates.js";
 import { type Format, type OpenFile, readFormat } from "./files.js";
 import { type IdSource, positionsOf, requireSameIds } from "./ids.js";
@@ -130,7 +131,7 @@ export function mapIds(map: AreaMap, wanted: string, notices: string[] = []): Id
   const ids = records.map(({ [mapId]: value }, position) => {
     // A longer number has lost digits by the time that it is parsed.
     const exact = typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
-    const id = typeof value === "string" || exact ? String(value).trim() : "";
+    const id = typeof value === "string" || exact ? tidy(String(value)) : "";
     if (id) return id;
     const found = value === undefined ? "absent" : JSON.stringify(value);
     throw new InputError(`${source}, ${place(position)}: ${mapId} is ${found}. Give every feature an id, as text.`);

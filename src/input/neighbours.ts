@@ -1,6 +1,7 @@
 // Lists of neighbours, and the checks that they describe an undirected graph.
 import { InputError } from "../errors.js";
 import { type AreaGraph, graphFromPairs } from "../spatial/graph.js";
+import { tidy } from "./cells.js";
 import { positionsOf } from "./ids.js";
 import { count, list, quote, quotedList } from "./wording.js";
 
@@ -31,8 +32,8 @@ export function toNeighbours(input: NeighboursInput): Neighbours {
     );
   }
   const areas = entries.map(([id, ids]) => ({
-    id: id.trim(),
-    neighbours: ids.map((other: unknown) => String(other).trim()),
+    id: tidy(id),
+    neighbours: ids.map((other: unknown) => tidy(String(other))),
   }));
   return { source: "the neighbour list", areas };
 }

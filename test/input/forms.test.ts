@@ -75,6 +75,7 @@ const FORMS = {
   "thousands spaces": [EUROPEAN.replace("1200", "1\u202F200").replace("1234", "1 234"), "as 1200"],
   "thousands apostrophes": [CLEAN.replace("1234", "1'234"), "as 1234.5"],
   "a typographic minus": [CLEAN.replace("-", "−"), "as -0.25"],
+  "decomposed accents": [CLEAN.normalize("NFD")],
   "UTF-16 without a mark": [Buffer.from(CLEAN, "utf16le")],
   "a Windows code page": [singleBytes(CLEAN, 0x8a), 'windows-1252, which gives "Šibenik"'],
   "a named code page": [singleBytes(CLEAN, 0xa9), "", "table.csv", { encoding: "latin2" }],
@@ -183,6 +184,12 @@ test("columns that differ only in case stay apart, and row names can be the ids"
 test("a refusal says which encoding was assumed", async () => {
   await refuses(() => load(singleBytes(CLEAN, 0xa9)), '"©ibenik" (line 3)', "--encoding");
   await refuses(() => load(CLEAN, "table.csv", { encoding: "klingon" }), '"klingon"');
+});
+
+test("1.200 stored as text in a workbook gets a notice, and --decimal leaves the real numbers alone", async () => {
+  const typed = workbook(["Data", [HEADER, ...ROWS.with(0, ROWS[0].with(1, "1.200"))]]);
+  await refuses(() => load(typed, "table.xlsx"), "whole number", "--decimal comma");
+  assert.equal((await load(typed, "table.xlsx", { decimal: "comma" })).values, TRUTH);
 });
 
 test("faulty workbooks and Parquet files are refused", async () => {

@@ -25,6 +25,8 @@ const FORMS = [
   ["once.csv", "from,to\n1,2\n3,2\n4,"],
   ["twice.csv", "zone;beside\n1;2\n2;1\n2;3\n3;2\n4;"],
   ["weights.csv", '"","node1","node2","weight"\n"1",1,2,1\n"2",2,3,1\n"3",3,4,0'],
+  ["titled.csv", "Borders,,\n,Ends,\nweight,to,from\n1,1,2\n1,2,3\n,4,"],
+  ["titled.mat", "Borders,,,,\n0,1,0,0,\n1,0,1,0,\n0,1,0,0,\n0,0,0,0,"],
   ["bare.txt", "1 2 1\n2 3 1\n3 4 0"],
   ["bare.mat", "0 1 0 0\n1 0 1 0\n0 1 0 0\n0 0 0 0"],
   ["numpy.txt", "0.0e+00 1.0e+00 0 0\n1 0 1 0\n0 1 0 0\n0 0 0 0"],
@@ -58,6 +60,12 @@ test("broken files are refused with the place and the value", async () => {
   await refuses(() => build("a.csv", "0,1,0,0,1\n1,0,1,0,0\n"), "line 1", "must be square");
   await refuses(() => build("a.csv", ",A,B\nA,0,1\nC,1,0"), '"B" has no row');
   await refuses(() => read("a.csv", "A,B\nB,C\nC,D\nD,E", { format: "matrix" }), "not a square matrix");
+});
+
+test("ids that look like a header are not taken for one", async () => {
+  assert.equal(pairs(await build("a.csv", "area1,area2\narea2,area3")), ["area1-area2", "area2-area3"]);
+  await refuses(() => build("a.csv", "from,to,weight\nA,B,1\nTotal,,1"), "line 3", "Total");
+  await refuses(() => build("a.csv", "from,to\nA,B\nSource: atlas"), "line 3", "Source");
 });
 
 test("weights stop an analysis unless links alone are asked for, and negative ones always", async () => {

@@ -97,7 +97,7 @@ test("candidates must label every area once", async () => {
 
 test("one label spelled two ways does not make two clusters", async () => {
   await refuses(() => candidates("id,c\nA,low\nB,Low\nC,high"), "line 3", '"low" and "Low"');
-  await refuses(() => candidates("id,c\nA,\u00E9\nB,e\u0301\nC,x"), "line 3", "encoded differently");
+  assert.equal([...candidates("id,c\nA,\u00E9\nB,e\u0301\nC,x")[0].labels], [0, 0, 1]);
   assert.equal([...candidates("id,c\nA,a\nB,A\nC,a")[0].labels], [0, 1, 0]);
 });
 

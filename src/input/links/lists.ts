@@ -1,6 +1,6 @@
 // What the readers of neighbour files share: splitting lines, reading weights and gathering links by area.
 import { InputError } from "../../errors.js";
-import { parseNumber } from "../cells.js";
+import { parseNumber, tidy } from "../cells.js";
 import { requireWithinLimit } from "../limits.js";
 import type { Neighbours } from "../neighbours.js";
 import { quote } from "../wording.js";
@@ -17,7 +17,7 @@ export function splitLines(text: string, source: string): Line[] {
   requireFewEnoughLinks(text, source);
   const lines = text
     .split("\n")
-    .map((content, index) => ({ fields: content.trim().split(/\s+/), line: index + 1 }))
+    .map((content, index) => ({ fields: tidy(content).split(/\s+/), line: index + 1 }))
     .filter(({ fields }) => fields[0] !== "");
   if (lines.length === 0) throw new InputError(`${source} is empty. Check that it is the right file.`);
   return lines;

@@ -4,11 +4,13 @@ import { parseNumber } from "../cells.js";
 import type { Neighbours } from "../neighbours.js";
 import { splitText } from "../tables/csv.js";
 import type { Grid } from "../tables/layout.js";
-import { count, quote } from "../wording.js";
+import { count, matchName, quote } from "../wording.js";
 import { LinkLists, unexpected } from "./lists.js";
 
 const END_NAME = /^(from|to|source|target|origin|destination|focal|neighbou?r|(node|id|area|v|x)?_?[12ij]?)(_?id)?$/i;
 const WEIGHT_NAME = /^(w|weights?|value|dist|distance)$/i;
+
+const MAX_TITLES = 10;
 
 const isWeight = (cell: string) => parseNumber(cell.replace(",", ".")) !== null || /^(true|false)$/i.test(cell);
 
@@ -48,7 +50,7 @@ function readMatrix({ rows, lines, rowNames, columnNames }: Matrix, source: stri
   if (rowNames && columnNames && !arePositions(columnNames)) {
     // R puts an X before a name that starts with a digit.
     const known = new Set(rowNames);
-    columns = columnNames.map((name) => (known.has(name) ? name : name.replace(/^X/, "")));
+    columns = columnNames.map((name) => matchName(name, rowNames) ?? name.replace(/^X/, ""));
     const stray = columns.findIndex((name) => !known.has(name));
     if (stray >= 0 && !positional) {
       throw new InputError(
@@ -70,30 +72,46 @@ function readMatrix({ rows, lines, rowNames, columnNames }: Matrix, source: stri
   return { ...lists.finish(), positional };
 }
 
-const namesEnds = (names: readonly string[]) =>
-  names.slice(0, 2).every((name) => /[a-z]{2}/i.test(name) && END_NAME.test(name));
+/** The header's row and the columns of the two ends, if the header names them as usual. Titles may stand above it. */
+function namedEnds(rows: readonly string[][]): { header: number; ends: number[] } | undefined {
+  for (const [header, row] of rows.slice(0, MAX_TITLES).entries()) {
+    const ends = [...row.keys()].filter((at) => /[a-z]{2}/i.test(row[at]) && END_NAME.test(row[at]));
+    if (ends.length !== 2) continue;
+    const isId = (name: string) => rows.some((other) => other !== row && other.includes(name));
+    if (row.join() === "from,to" || !ends.some((at) => isId(row[at]))) return { header, ends };
+  }
+  return undefined;
+}
 
+/** Whether the first row is a header, though its names are not the usual ones. */
 function hasHeader([first, ...rest]: readonly string[][]): boolean {
   const [ends, ids] = [first.slice(0, 2), new Set(rest.flatMap((row) => row.slice(0, 2)).filter(Boolean))];
-  if (namesEnds(ends)) return true;
   if (ends.some((name) => ids.has(name)) || ids.size === 0) return false;
   if (first.length > 2 && !isWeight(first[2]) && first[2] !== "") return true;
   // A word that is shaped like none of the ids is not one of them.
   const shape = (id: string) => id.replace(/\p{L}+/gu, "a").replace(/\d+/g, "0");
   const shapes = new Set(Array.from(ids, shape));
-  return ends.every((name) => /\p{L}/u.test(name) && (END_NAME.test(name) || !shapes.has(shape(name))));
+  return ends.every((name) => /\p{L}/u.test(name) && !shapes.has(shape(name)));
 }
 
-function readEdges(grid: Grid, source: string, notices: string[]): Neighbours {
+function readEdges(grid: Grid & { delimiter: string }, source: string, notices: string[]): Neighbours {
+  const named = namedEnds(grid.rows);
   // R and pandas put row names first, under a blank.
-  const rows = grid.rows[0][0] === "" ? grid.rows.map((row) => row.slice(1)) : grid.rows;
-  const header = hasHeader(rows) ? rows[0] : undefined;
-  const weights = header ? header.findIndex((name, at) => at > 1 && WEIGHT_NAME.test(name)) : 2;
+  const rows = !named && grid.rows[0][0] === "" ? grid.rows.map((row) => row.slice(1)) : grid.rows;
+  const { header: headerRow, ends } = named ?? { header: hasHeader(rows) ? 0 : -1, ends: [0, 1] };
+  const header: string[] | undefined = rows[headerRow];
+  if (headerRow > 0)
+    notices.push(`In ${source}, the lines above the header on line ${grid.lines[headerRow]} were skipped.`);
+  if (header && !named)
+    notices.push(`In ${source}, ${quote(header.join(" "))} was taken for a header, not for a link.`);
+  const weights = header ? header.findIndex((name, at) => !ends.includes(at) && WEIGHT_NAME.test(name)) : 2;
   const lists = new LinkLists(source);
-  for (let at = header ? 1 : 0; at < rows.length; at++) {
+  for (let at = headerRow + 1; at < rows.length; at++) {
     const [fields, line] = [rows[at], grid.lines[at]];
-    const [from, to = ""] = fields;
-    if (!from || fields.slice(header?.length ?? 3).some(Boolean)) {
+    const [from, to] = ends.map((column) => fields[column]).filter(Boolean);
+    // An island's row has an empty cell for its neighbour, which tells it from a note or a total.
+    const isIsland = (fields.length > 1 || grid.delimiter === "\t") && Number(fields[weights] ?? 0) === 0;
+    if (!from || !(to || isIsland) || fields.slice(header?.length ?? 3).some(Boolean)) {
       throw unexpected(
         source,
         { fields, line },
@@ -102,12 +120,12 @@ function readEdges(grid: Grid, source: string, notices: string[]): Neighbours {
       );
     }
     lists.area(from, line);
-    if (to === "") continue;
+    if (!to) continue;
     lists.area(to, line);
     lists.link(from, to, line, fields[weights]);
   }
-  const unread = header?.filter((name, at) => name && at > 1 && at !== weights) ?? [];
-  if (unread.length > 0) notices.push(`Every row of ${source} was taken as a link, whatever its ${quote(unread[0])}.`);
+  const unread = header?.find((name, at) => name && !ends.includes(at) && at !== weights);
+  if (unread) notices.push(`Every row of ${source} was taken as a link, whatever its ${quote(unread)}.`);
   const neighbours = lists.finish();
   const listed = new Map(neighbours.areas.map(({ id, neighbours: others }) => [id, new Set(others)]));
   const bothWays = neighbours.areas.some(({ id, neighbours: others }) =>
@@ -122,14 +140,20 @@ function readEdges(grid: Grid, source: string, notices: string[]): Neighbours {
 export function parseTabular(text: string, source: string, notices: string[], format?: "edges" | "matrix"): Neighbours {
   const grid = splitText(text.replace(/("[^"]*")|^#(?: .*)?$/gm, "$1"), source);
   if (grid.rows.length === 0) throw new InputError(`${source} is empty. Check that it is the right file.`);
-  const square = format === "edges" || (!format && namesEnds(grid.rows[0])) ? undefined : findSquare(grid);
+  const width = grid.rows[grid.rows.length - 1].length;
+  const titles = Math.max(0, width > 2 ? grid.rows.findIndex((row) => row.filter(Boolean).length > 1) : 0);
+  const padded = grid.rows.every((row) => row.at(-1) === "");
+  const body = grid.rows.slice(titles).map((row) => (padded ? row.slice(0, -1) : row));
+  const couldBeMatrix = format ? format === "matrix" : body[0].join() !== "from,to";
+  const square = couldBeMatrix ? findSquare({ rows: body, lines: grid.lines.slice(titles) }) : undefined;
   // A short edge list can be square too, but has no diagonal of zeros.
-  const isMatrix = ({ rows, columnNames }: Matrix) =>
-    (grid.rows[grid.rows.length - 1].length > 3 &&
-      !namesEnds(columnNames ?? [""]) &&
-      rows.every((row) => isWeight(row[0]))) ||
+  const isMatrix = ({ rows }: Matrix) =>
+    (body[body.length - 1].length > 3 && rows.every((row) => isWeight(row[0])) && !namedEnds(body)) ||
     rows.every((row, area) => /^(0(\.0*)?|false)$/i.test(row[area]));
-  if (square && (format === "matrix" || isMatrix(square))) return readMatrix(square, source);
+  if (square && (format === "matrix" || isMatrix(square))) {
+    if (titles > 0) notices.push(`In ${source}, the lines above line ${grid.lines[titles]} were skipped as titles.`);
+    return readMatrix(square, source);
+  }
   if (format === "matrix") {
     throw new InputError(
       `${source} is not a square matrix: it has ${count(grid.rows.length, "row")}, the first of ${count(grid.rows[0].length, "cell")}. ` +

@@ -1,7 +1,7 @@
 // Reads delimited text, finding the delimiter and keeping each row's line number.
 import { CsvError, parse } from "csv-parse/sync";
 import { InputError } from "../../errors.js";
-import { unguardText } from "../cells.js";
+import { tidy, unguardText } from "../cells.js";
 import { requireWithinLimit } from "../limits.js";
 import type { Table } from "../table.js";
 import { quote } from "../wording.js";
@@ -36,7 +36,7 @@ export function splitText(whole: string, source: string): Grid & { delimiter: st
   const lines: number[] = [];
   let line = 1;
   const keep = (record: string[]) => {
-    const row = record.map((cell) => unguardText(cell.trim()));
+    const row = record.map((cell) => unguardText(tidy(cell)));
     if (row.some(Boolean)) {
       rows.push(row);
       lines.push(line);

@@ -1,5 +1,6 @@
 // Makes a table from typed values: records in memory, a map's attributes, or the rows of a Parquet file.
 import { InputError } from "../../errors.js";
+import { tidy } from "../cells.js";
 import { requireWithinLimit } from "../limits.js";
 import type { DecimalMark } from "../numbers.js";
 import type { Table } from "../table.js";
@@ -18,7 +19,7 @@ export function cellText(value: unknown, decimal?: DecimalMark): string {
     const rounded = new Date(Math.round(value.getTime() / 1000) * 1000);
     return rounded.toJSON()?.replace(/(T00:00:00)?\.000Z$/, "") ?? "";
   }
-  return typeof value === "object" ? STRUCTURE : String(value).trim();
+  return typeof value === "object" ? STRUCTURE : tidy(String(value));
 }
 
 export function fromRecords(records: readonly unknown[], source: string, decimal?: DecimalMark): Table {

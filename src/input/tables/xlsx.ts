@@ -58,6 +58,14 @@ export async function parseXlsx(file: OpenFile, { sheet, decimal }: TableOptions
   if (sheets.length < all.length) {
     file.notices.push(`The sheet ${quote(chosen.sheet)} of ${file.source} was read, as no other holds a table.`);
   }
+  const doubtful = chosen.data
+    .flat()
+    .find((value) => typeof value === "string" && /^-?[1-9]\d{0,2}\.\d{3}$/.test(value));
+  if (doubtful && !decimal) {
+    file.notices.push(
+      `${file.source} has "${doubtful}" stored as text. If its point marks thousands, say --decimal comma.`,
+    );
+  }
   const grid: Grid = { rows: [], lines: [] };
   chosen.data.forEach((values, index) => {
     const row = values.map((value) => cellText(value, decimal));
