@@ -1,12 +1,20 @@
 // Hyperparameters: their priors, and the maps from the whole real line on which they are sampled.
 import { logGamma } from "../numerics/gamma.js";
-import { constant, type Tensor, total } from "../tensor/tensor.js";
+import { type Tensor, total } from "../tensor/tensor.js";
+import {
+  logDensityOfLog,
+  type NormalPrior,
+  normalLogDensity,
+  type ProportionPrior,
+  type Unbounded,
+  type Uniform,
+} from "./distributions.js";
 
-export type NormalPrior = { readonly name: "normal"; readonly mean: number; readonly sd: number };
-export type VariancePrior = { readonly name: "inverse-gamma"; readonly shape: number; readonly scale: number };
-export type ProportionPrior =
-  | { readonly name: "uniform"; readonly lower: number; readonly upper: number }
-  | { readonly name: "beta"; readonly first: number; readonly second: number };
+/** The distribution of a power of the parameter: of a variance's square root, say. */
+export interface PositivePrior {
+  readonly power: number;
+  readonly distribution: Unbounded | Uniform;
+}
 
 export interface Hyperparameter {
   readonly name: string;
@@ -19,33 +27,43 @@ export interface Hyperparameter {
   logPrior(free: Tensor): Tensor;
 }
 
-/** A variance, sampled as its logarithm. */
-export function variance(name: string, { shape, scale }: VariancePrior, typical: number): Hyperparameter {
+export interface Positive extends Hyperparameter {
+  /** The logarithm of the value. It is the free value itself, unless the prior is bounded. */
+  log(free: Tensor): Tensor;
+}
+
+/** A variance, or any other positive number. */
+export function variance(name: string, { power, distribution }: PositivePrior, typical: number): Positive {
+  const logSlope = Math.log(Math.abs(power));
+  if (distribution.name !== "uniform") {
+    return {
+      name,
+      start: Math.log(typical),
+      value: (free) => free.exp(),
+      log: (free) => free,
+      logPrior: (free) => logDensityOfLog(distribution, free.times(power)).plus(logSlope),
+    };
+  }
+  // A logistic map, placed so that far below the upper limit the free value is still about the logarithm.
+  const { lower, upper } = distribution;
+  const odds = (free: Tensor) =>
+    free
+      .times(power)
+      .exp()
+      .over(upper - lower);
+  const log = (free: Tensor) => odds(free).times(upper).plus(lower).over(odds(free).plus(1)).log().over(power);
   return {
     name,
-    start: Math.log(typical),
-    value: (free) => free.exp(),
-    logPrior: (free) =>
-      constant(shape * Math.log(scale) - logGamma(shape))
-        .minus(free.times(shape))
-        .minus(free.negate().exp().times(scale)),
+    start: Math.log(Math.min(typical ** power, upper - lower)) / power,
+    value: (free) => log(free).exp(),
+    log,
+    logPrior: (free) => odds(free).log().minus(odds(free).log1p().times(2)).plus(logSlope),
   };
 }
 
 /** Any real number. */
 export function real(name: string, { mean, sd }: NormalPrior, start: number): Hyperparameter {
-  return {
-    name,
-    start,
-    value: (free) => free,
-    logPrior: (free) =>
-      free
-        .minus(mean)
-        .over(sd)
-        .square()
-        .times(-0.5)
-        .minus(Math.log(Math.sqrt(2 * Math.PI) * sd)),
-  };
+  return { name, start, value: (free) => free, logPrior: (free) => normalLogDensity(free, mean, sd) };
 }
 
 export interface Proportion extends Hyperparameter {
@@ -58,6 +76,7 @@ export interface Proportion extends Hyperparameter {
 const SQUARED_SLOPE = 8 / Math.PI;
 const slopeTo = (free: Tensor) => free.square().times(0.25).plus(SQUARED_SLOPE).sqrt();
 const share = (free: Tensor) => free.times(slopeTo(free)).negate().exp().plus(1).reciprocal();
+const logSlopeOfLogOdds = (free: Tensor) => free.square().times(0.5).plus(SQUARED_SLOPE).over(slopeTo(free)).log();
 
 /** A number between 0 and 1, sampled by its place within its prior's range. */
 export function proportion(name: string, prior: ProportionPrior): Proportion {
@@ -78,9 +97,17 @@ export function proportion(name: string, prior: ProportionPrior): Proportion {
       total([
         share(free).log().times(first),
         share(free.negate()).log().times(second),
-        free.square().times(0.5).plus(SQUARED_SLOPE).over(slopeTo(free)).log(),
+        logSlopeOfLogOdds(free),
         -logBeta,
       ]),
+  };
+}
+
+/** A number between 0 and 1 whose log odds have the given log density. */
+export function proportionByLogOdds(name: string, logDensity: (logOdds: Tensor) => Tensor): Proportion {
+  return {
+    ...proportion(name, { name: "uniform", lower: 0, upper: 1 }),
+    logPrior: (free) => logDensity(free.times(slopeTo(free))).plus(logSlopeOfLogOdds(free)),
   };
 }
 
@@ -88,9 +115,17 @@ export function proportion(name: string, prior: ProportionPrior): Proportion {
  * A variance whose coordinate is measured from an offset that depends on other hyperparameters. Such a shear has unit
  * Jacobian, and can straighten a curved ridge in the posterior.
  */
-export function sheared(hyperparameter: Hyperparameter, offset: (free: FreeValues) => Tensor): Hyperparameter {
+export function sheared(hyperparameter: Positive, offset: (free: FreeValues) => Tensor): Positive {
   return { ...hyperparameter, offset };
 }
 
 /** Gives each hyperparameter's value on the free scale. */
 export type FreeValues = (hyperparameter: Hyperparameter) => Tensor;
+
+export function logOf(hyperparameter: Positive, free: FreeValues): Tensor {
+  return hyperparameter.log(free(hyperparameter));
+}
+
+export function reciprocalOf(hyperparameter: Positive, free: FreeValues): Tensor {
+  return logOf(hyperparameter, free).negate().exp();
+}

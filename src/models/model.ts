@@ -85,7 +85,8 @@ export class LatentModel {
 
     // Coefficients are the last term, and are reported first.
     const named = this.terms.map((term, index) => Object.entries(term.parameters?.(effects[index]) ?? {}));
-    const parameters = new Map(named.reverse().flat());
+    const parameters = new Map<string, Tensor>();
+    for (const [name, value] of named.reverse().flat()) parameters.set(name, value.plus(parameters.get(name) ?? 0));
     const levels = this.terms.map((term, index) => term.level?.(effects[index]) ?? 0);
     const intercept = parameters.get(INTERCEPT);
     if (intercept) parameters.set(INTERCEPT, intercept.plus(total(levels)));

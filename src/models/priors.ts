@@ -1,33 +1,31 @@
 // Reads priors written as `name=distribution(a, b)`, and hands them to the parameters that a model has.
 import { InputError } from "../errors.js";
-import type { NormalPrior, ProportionPrior, VariancePrior } from "./hyperparameter.js";
+import {
+  type Complexity,
+  type ComplexityRate,
+  DISTRIBUTIONS,
+  type NormalPrior,
+  type Prior,
+  type ProportionPrior,
+  type Unbounded,
+  type Uniform,
+} from "./distributions.js";
+import type { PositivePrior } from "./hyperparameter.js";
 
-type Prior = NormalPrior | VariancePrior | ProportionPrior;
+type Named<Kind extends Prior> = readonly Kind["name"][];
 
-interface Distribution {
-  readonly usage: string;
-  /** Undefined when the arguments are out of range. */
-  make(first: number, second: number): Prior | undefined;
-}
+const POSITIVE: Named<Unbounded | Uniform> = [
+  "inverse-gamma",
+  "gamma",
+  "exponential",
+  "half-normal",
+  "half-cauchy",
+  "log-normal",
+  "uniform",
+];
 
-const DISTRIBUTIONS: Record<Prior["name"], Distribution> = {
-  normal: {
-    usage: "normal(mean, sd) with sd above 0",
-    make: (mean, sd) => (sd > 0 ? { name: "normal", mean, sd } : undefined),
-  },
-  "inverse-gamma": {
-    usage: "inverse-gamma(shape, scale) with both above 0",
-    make: (shape, scale) => (shape > 0 && scale > 0 ? { name: "inverse-gamma", shape, scale } : undefined),
-  },
-  uniform: {
-    usage: "uniform(lower, upper) with 0 <= lower < upper <= 1",
-    make: (lower, upper) => (lower >= 0 && lower < upper && upper <= 1 ? { name: "uniform", lower, upper } : undefined),
-  },
-  beta: {
-    usage: "beta(a, b) with both above 0",
-    make: (first, second) => (first > 0 && second > 0 ? { name: "beta", first, second } : undefined),
-  },
-};
+/** The usual default of INLA's users: a standard deviation is above 1 with probability 0.01. */
+export const PC_VARIANCE: Complexity = { name: "pc", limit: 1, probability: 0.01 };
 
 function parse(text: string): [string, Prior] {
   const refuse = (reason: string) => new InputError(`--prior "${text}": ${reason}.`);
@@ -39,15 +37,24 @@ function parse(text: string): [string, Prior] {
   const distribution = Object.entries(DISTRIBUTIONS).find(([name]) => name === wanted)?.[1];
   if (!distribution) throw refuse(`"${wanted}" is not a distribution. Use ${Object.keys(DISTRIBUTIONS).join(", ")}`);
   const values = call[2].split(",").map((part) => (part.trim() === "" ? Number.NaN : Number(part)));
-  const prior = values.length === 2 && values.every(Number.isFinite) && distribution.make(values[0], values[1]);
-  if (!prior) throw refuse(`write ${distribution.usage}`);
-  return [text.slice(0, split).trim(), prior];
+  // Stan's users write the location too.
+  if (wanted.startsWith("half-") && values.length === 2 && values[0] === 0) values.shift();
+  const { fields, accepts, usage } = distribution;
+  if (values.length !== fields.length || !values.every(Number.isFinite) || !accepts(...values))
+    throw refuse(`write ${usage}`);
+  const prior = { name: wanted, ...Object.fromEntries(fields.map((field, index) => [field, values[index]])) };
+  return [text.slice(0, split).trim(), prior as Prior];
 }
+
+/** `tau` for `tau2`, and `tau[2009]` for `tau2[2009]`. */
+export const deviationName = (variance: string): string => variance.replace(/^([a-z]+)2/, "$1");
 
 /** The user's priors, over the defaults. A parameter takes the prior under its own name, or else its group's. */
 export class Priors {
   private readonly given = new Map<string, Prior>();
   private readonly asked = new Set<string>();
+  /** Other powers of the parameters that were asked for. */
+  private readonly aliases = new Set<string>();
   /** The prior that each parameter got, in the syntax of `--prior`. */
   readonly used: Record<string, string> = {};
 
@@ -62,29 +69,72 @@ export class Priors {
     return this.find<NormalPrior>(name, group, ["normal"], { name: "normal", mean: 0, sd: Math.sqrt(1000) });
   }
 
-  variance(name: string, group = name): VariancePrior {
-    return this.find<VariancePrior>(name, group, ["inverse-gamma"], { name: "inverse-gamma", shape: 1, scale: 0.01 });
+  /** The prior may be on the variance (`tau2`), the standard deviation (`tau`) or the precision (`1/tau2`). */
+  variance(
+    name: string,
+    group = name,
+    fallback: Unbounded | Complexity = { name: "inverse-gamma", shape: 1, scale: 0.01 },
+  ): PositivePrior {
+    const formsOf = (own: string) => [own, deviationName(own), `1/${own}`];
+    const [form = 0] = [name, group].flatMap((own) => {
+      for (const alias of formsOf(own)) this.aliases.add(alias);
+      const given = [...new Set(formsOf(own))].filter((alias) => this.given.has(alias));
+      if (given.length > 1)
+        throw new InputError(`--prior: ${given.join(" and ")} are one parameter. Keep one of them.`);
+      return given.map((alias) => formsOf(own).indexOf(alias));
+    });
+    this.asked.add(group).add(name);
+    const [own, shared] = [formsOf(name)[form], formsOf(group)[form]];
+    const prior = this.find<Unbounded | Uniform | Complexity>(own, shared, [...POSITIVE, "pc"], fallback);
+    if (prior.name === "pc") {
+      return { power: 0.5, distribution: { name: "exponential", rate: -Math.log(prior.probability) / prior.limit } };
+    }
+    // In BUGS and INLA, tau is a precision, and these two are how its prior is written.
+    if (form === 1 && (prior.name === "gamma" || prior.name === "inverse-gamma")) {
+      throw new InputError(
+        `--prior: ${own} is a standard deviation, which cannot have a ${prior.name} prior. ` +
+          `Put it on the variance, ${name}, or on the precision, 1/${name}.`,
+      );
+    }
+    return { power: [1, 0.5, -1][form], distribution: prior };
+  }
+
+  /** For a positive number that is not a variance. */
+  positive(name: string, group: string, fallback: Unbounded): PositivePrior {
+    return { power: 1, distribution: this.find<Unbounded | Uniform>(name, group, POSITIVE, fallback) };
+  }
+
+  /** For the size of the negative binomial. The default is INLA's. */
+  size(name: string): PositivePrior | ComplexityRate {
+    const fallback = { name: "pc-rate", rate: 7 } as const;
+    const prior = this.find<Unbounded | Uniform | ComplexityRate>(name, name, [...POSITIVE, "pc-rate"], fallback);
+    return prior.name === "pc-rate" ? prior : { power: 1, distribution: prior };
+  }
+
+  uniform(name: string, lower: number, upper: number): Uniform {
+    return this.find<Uniform>(name, name, ["uniform"], { name: "uniform", lower, upper });
   }
 
   proportion(name: string, group = name): ProportionPrior {
-    return this.find<ProportionPrior>(name, group, ["uniform", "beta"], { name: "uniform", lower: 0, upper: 1 });
+    const fallback = { name: "uniform", lower: 0, upper: 1 } as const;
+    return withinOne(name, this.find<ProportionPrior>(name, group, ["uniform", "beta"], fallback));
+  }
+
+  /** For the share of a variance that is structured. */
+  mixing(name: string, group: string, fallback: ProportionPrior | Complexity): ProportionPrior | Complexity {
+    return withinOne(name, this.find<ProportionPrior | Complexity>(name, group, ["uniform", "beta", "pc"], fallback));
   }
 
   /** Refuses a prior that no parameter asked for. Call it once the model is built. */
   requireAllUsed(): void {
-    const unused = [...this.given.keys()].find((name) => !this.asked.has(name));
+    const unused = [...this.given.keys()].find((name) => !this.asked.has(name) && !this.aliases.has(name));
     if (unused === undefined) return;
     throw new InputError(
       `--prior: this model does not estimate "${unused}". It takes priors for ${[...this.asked].join(", ")}.`,
     );
   }
 
-  private find<Kind extends Prior>(
-    name: string,
-    group: string,
-    allowed: readonly Kind["name"][],
-    fallback: Kind,
-  ): Kind {
+  private find<Kind extends Prior>(name: string, group: string, allowed: Named<Kind>, fallback: Kind): Kind {
     this.asked.add(group).add(name);
     const prior = this.given.get(name) ?? this.given.get(group) ?? fallback;
     const fits = (candidate: Prior): candidate is Kind => allowed.includes(candidate.name);
@@ -96,4 +146,12 @@ export class Priors {
     this.used[name] = `${prior.name}(${values.join(", ")})`;
     return prior;
   }
+}
+
+function withinOne<Kind extends ProportionPrior | Complexity>(name: string, prior: Kind): Kind {
+  if (prior.name === "uniform" && prior.upper > 1)
+    throw new InputError(`--prior: ${name} lies between 0 and 1, so its upper limit cannot be ${prior.upper}.`);
+  if (prior.name === "pc" && prior.limit >= 1)
+    throw new InputError(`--prior: ${name} lies between 0 and 1, so its limit must be below 1, not ${prior.limit}.`);
+  return prior;
 }

@@ -8,6 +8,7 @@ import { LatentModel } from "./model.js";
 import type { Priors } from "./priors.js";
 import type { Likelihood, Term } from "./term.js";
 import { coefficients } from "./terms/coefficients.js";
+import { withSafeConstraints } from "./terms/constraints.js";
 
 const LIKELIHOODS: Record<Family, (dataset: Dataset, priors: Priors) => Likelihood> = { poisson, binomial, gaussian };
 
@@ -18,8 +19,10 @@ export function likelihoodOf(dataset: Dataset, priors: Priors): Likelihood {
 export function regression(dataset: Dataset, priors: Priors, terms: readonly Term[]): LatentModel {
   const { design } = dataset;
   const fixed = design.names.length > 0 ? [coefficients(design, priors)] : [];
-  const model = new LatentModel([...terms, ...fixed], likelihoodOf(dataset, priors), (period) =>
-    likelihoodOf(periodOf(dataset, period), priors),
+  const model = new LatentModel(
+    [...withSafeConstraints(dataset, terms), ...fixed],
+    likelihoodOf(dataset, priors),
+    (period) => likelihoodOf(periodOf(dataset, period), priors),
   );
   const clash = model.hyperparameters.find(({ name }) => design.names.includes(name));
   if (clash)

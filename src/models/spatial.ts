@@ -8,6 +8,7 @@ import type { LatentModel } from "./model.js";
 import type { Priors } from "./priors.js";
 import { regression } from "./regression.js";
 import { leroux } from "./terms/leroux.js";
+import type { EffectOptions } from "./terms/library.js";
 import { estimatedPrecision, fixedPrecision, type SpatialPrecision } from "./terms/precision.js";
 
 export type Rho = number | "estimate";
@@ -23,11 +24,18 @@ export function lerouxPrecision(
   return estimatedPrecision(graph, masks, proportion(name, priors.proportion(name, "rho")));
 }
 
-export function spatialModel(dataset: Dataset, masks: readonly EdgeMask[], rho: Rho, priors: Priors): LatentModel {
+/** The options of an effect that is the same for an area in every period. */
+export function overAreas(dataset: Dataset, priors: Priors): EffectOptions {
   const { graph, response, design } = dataset;
   const areas = graph.ids.length;
+  const loading = selector(response.length, areas, (cell) => cell % areas);
+  return { graph, priors, loading, typical: typicalVariance(dataset), levelled: design.intercept };
+}
+
+export function spatialModel(dataset: Dataset, masks: readonly EdgeMask[], rho: Rho, priors: Priors): LatentModel {
+  const { graph, design } = dataset;
   const field = leroux({
-    loading: selector(response.length, areas, (cell) => cell % areas),
+    loading: overAreas(dataset, priors).loading,
     precision: lerouxPrecision(graph, { slot: 0, variants: masks }, rho, priors),
     variance: variance("tau2", priors.variance("tau2"), typicalVariance(dataset)),
     centred: design.intercept,

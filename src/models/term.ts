@@ -40,11 +40,16 @@ export interface Term {
   logNormaliser(free: FreeValues): Tensor;
   readonly centre?: Float64Array;
   readonly constraints?: readonly Float64Array[];
+  /**
+   * Present where the penalties are singular along the constraints, so that only the data keep the Hessian positive
+   * definite. Gives the same effect in a basis of the constraint surface.
+   */
+  unconstrained?(): Term;
   /** Set when each entry reaches many cells, so that it must be eliminated last to keep the factor sparse. */
   readonly global?: boolean;
   /** The average level of an unconstrained field, which is reported as part of the intercept. */
   level?(effect: Tensor): Tensor;
-  /** Named functions of the effect to report. */
+  /** Named functions of the effect to report. Those of several terms that share a name are added up. */
   parameters?(effect: Tensor): Record<string, Tensor>;
 }
 
@@ -55,7 +60,9 @@ export interface Likelihood {
   readonly constants: Float64Array;
   /** The predictor that fits each cell best. */
   readonly saturated: Float64Array;
-  /** A function of the hyperparameters that the curvature is proportional to, if there is one. */
+  /** Set where the curvature can be negative. */
+  readonly nonConcave?: boolean;
+  /** A function of the hyperparameters that the curvature is about proportional to, if there is one. */
   weight?(free: FreeValues): Tensor;
   /** One cell's whole log density, given the values of the hyperparameters on their natural scale. */
   pointwise(cell: number, predictor: number, values: ArrayLike<number>): number;

@@ -1,7 +1,7 @@
 // Measurements with mean offset + predictor and one unknown noise variance, `nu2`.
 import { data } from "../../tensor/tensor.js";
 import { type Dataset, isInformative, typicalVariance } from "../dataset.js";
-import { type FreeValues, variance } from "../hyperparameter.js";
+import { type FreeValues, logOf, reciprocalOf, variance } from "../hyperparameter.js";
 import type { Priors } from "../priors.js";
 import type { Likelihood } from "../term.js";
 
@@ -10,7 +10,7 @@ export function gaussian(dataset: Dataset, priors: Priors): Likelihood {
   const saturated = dataset.response.map((value, cell) => (present[cell] ? value - dataset.offset[cell] : 0));
   const inputs = { present: data(present), saturated: data(saturated) };
   const noise = variance("nu2", priors.variance("nu2"), typicalVariance(dataset));
-  const weight = (free: FreeValues) => free(noise).negate().exp();
+  const weight = (free: FreeValues) => reciprocalOf(noise, free);
   return {
     hyperparameters: [noise],
     constants: present.map((flag) => -0.5 * flag * Math.log(2 * Math.PI)),
@@ -21,7 +21,7 @@ export function gaussian(dataset: Dataset, priors: Priors): Likelihood {
         .minus(inputs.saturated)
         .square()
         .times(weight(free))
-        .plus(free(noise))
+        .plus(logOf(noise, free))
         .times(inputs.present)
         .times(-0.5),
     pointwise: (cell, predictor, values) =>

@@ -1,13 +1,13 @@
 // A field over the areas, with a spatial precision divided by a variance.
 import type { SparseMatrix } from "../../numerics/sparse.js";
-import { type FreeValues, type Hyperparameter, sheared } from "../hyperparameter.js";
+import { type FreeValues, logOf, type Positive, reciprocalOf, sheared } from "../hyperparameter.js";
 import { structureOf, type Term } from "../term.js";
 import type { SpatialPrecision } from "./precision.js";
 
 export interface LerouxOptions {
   readonly loading: SparseMatrix;
   readonly precision: SpatialPrecision;
-  readonly variance: Hyperparameter;
+  readonly variance: Positive;
   /** Constrains the field to sum to zero. */
   readonly centred: boolean;
 }
@@ -24,13 +24,13 @@ export function leroux({ loading, precision, centred, ...options }: LerouxOption
     hyperparameters: [variance, ...precision.hyperparameters],
     penalties: precision.parts.map(({ matrices, span, weight }) => ({
       ...structureOf(matrices, span),
-      weight: (free) => weight(free).times(free(variance).negate().exp()),
+      weight: (free) => weight(free).times(reciprocalOf(variance, free)),
     })),
     constraints: centred ? [new Float64Array(areas).fill(1)] : [],
     logNormaliser: (free) =>
       logDeterminant(free)
         .minus(
-          free(variance)
+          logOf(variance, free)
             .plus(Math.log(2 * Math.PI))
             .times(rank),
         )

@@ -48,7 +48,7 @@ export function fixedPrecision(
 
 // log det(I + e^t L) is analytic within π of the real t axis, so samples 0.75 apart fix it to about 1e-6 an area.
 // Outside this range it is straight to the same accuracy.
-const GRID = { start: -15, step: 0.75, intervals: 42, refinement: 8 };
+export const DETERMINANT_GRID = { start: -15, step: 0.75, intervals: 42, refinement: 8 };
 
 /** Leroux's ρL + (1 - ρ)I, with ρ estimated. */
 export function estimatedPrecision(graph: AreaGraph, masks: Source<EdgeMask>, rho: Proportion): SpatialPrecision {
@@ -56,9 +56,9 @@ export function estimatedPrecision(graph: AreaGraph, masks: Source<EdgeMask>, rh
   const unit = identity(areas);
   const tables = mapSource(masks, (mask) => {
     const logDeterminant = laplacianLogDeterminant(graph, mask);
-    return tabulate((logOdds) => logDeterminant(Math.exp(logOdds), 1), GRID);
+    return tabulate((logOdds) => logDeterminant(Math.exp(logOdds), 1), DETERMINANT_GRID);
   });
-  const knots = { start: GRID.start, spacing: GRID.step / GRID.refinement };
+  const knots = { start: DETERMINANT_GRID.start, spacing: DETERMINANT_GRID.step / DETERMINANT_GRID.refinement };
   // Every period asks for the determinant, and a copy of its graph for each would be slow to differentiate.
   const known = new WeakMap<Tensor, Tensor>();
   const logComplement = (free: FreeValues) => rho.complement(free(rho)).log();

@@ -2,14 +2,14 @@
 import { selector } from "../../numerics/sparse.js";
 import { shared } from "../../tensor/operations.js";
 import { constant, total } from "../../tensor/tensor.js";
-import type { Hyperparameter } from "../hyperparameter.js";
+import { type Hyperparameter, logOf, type Positive, reciprocalOf } from "../hyperparameter.js";
 import { structureOf, type Term } from "../term.js";
 import { lagParts } from "./lags.js";
 
 export interface TrendOptions {
   readonly areas: number;
   readonly periods: readonly string[];
-  readonly variance: Hyperparameter;
+  readonly variance: Positive;
   readonly persistence: Hyperparameter;
   /** Constrains the trend to sum to zero. */
   readonly centred: boolean;
@@ -23,11 +23,11 @@ export function trend({ areas, periods, variance, persistence, centred }: TrendO
     hyperparameters: [variance, persistence],
     penalties: lagParts(count, [persistence]).map(({ matrix, weight }) => ({
       ...structureOf(shared(matrix)),
-      weight: (free) => weight(free).times(free(variance).negate().exp()),
+      weight: (free) => weight(free).times(reciprocalOf(variance, free)),
     })),
     constraints: centred ? [new Float64Array(count).fill(1)] : [],
     logNormaliser(free) {
-      const each = free(variance)
+      const each = logOf(variance, free)
         .plus(Math.log(2 * Math.PI))
         .times(-0.5);
       if (!centred) return each.times(count);
