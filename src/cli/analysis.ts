@@ -9,7 +9,7 @@ import type { Analysis } from "../methods/result.js";
 import { hashInputs } from "../output/checkpoint/identity.js";
 import { requireWritable, SUMMARY, writeFolder } from "../output/folder.js";
 import { analysisReport, resultFiles } from "../output/results.js";
-import { collectOptions, yargsOptions } from "./flags.js";
+import { collectOptions, describeCommand, yargsOptions } from "./flags.js";
 import { describeAnalysis } from "./print.js";
 import { progressBar } from "./progress.js";
 import { FILE_OPTIONS, type FileSettings, path, readInputs } from "./read.js";
@@ -46,17 +46,7 @@ export function analysisCommand<Shape extends z.ZodRawShape>(command: AnalysisCo
   return {
     command: command.name,
     describe: command.summary,
-    builder: (parser) =>
-      parser
-        .options(yargsOptions(shape, groupOf))
-        .option("config", {
-          type: "string",
-          requiresArg: true,
-          describe: "A JSON file of these options; flags override it",
-        })
-        .example(
-          command.examples.map(([text, description]): [string, string] => [`$0 ${command.name} ${text}`, description]),
-        ),
+    builder: (parser) => describeCommand(parser, command, yargsOptions(shape, groupOf)),
     async handler(given) {
       if (given._.length > 1) {
         throw new InputError(

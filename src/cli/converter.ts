@@ -4,7 +4,7 @@ import type { z } from "zod";
 import { InputError } from "../errors.js";
 import { flag, parseOptions } from "../methods/options.js";
 import { requireFreeName, writeSingleFile } from "../output/file.js";
-import { collectOptions, yargsOptions } from "./flags.js";
+import { collectOptions, describeCommand, yargsOptions } from "./flags.js";
 
 const OUTPUT_OPTIONS = {
   overwrite: flag().default(false).describe("Replace the file named by --out if it exists"),
@@ -42,11 +42,7 @@ export function converterCommand<Files extends z.ZodRawShape, Shape extends z.Zo
   return {
     command: command.name,
     describe: command.summary,
-    builder: (parser) =>
-      parser
-        .options(yargsOptions(shape, groupOf))
-        .option("config", { type: "string", requiresArg: true, describe: "These options as a JSON file" })
-        .example(command.examples.map(([text, purpose]): [string, string] => [`$0 ${command.name} ${text}`, purpose])),
+    builder: (parser) => describeCommand(parser, command, yargsOptions(shape, groupOf)),
     async handler(given) {
       if (given._.length > 1) {
         throw new InputError(`"${given._[1]}" belongs to no option. See arealis ${command.name} --help.`);

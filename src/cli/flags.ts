@@ -1,5 +1,5 @@
 // Turns a schema of options into flags, and flags and a config file back into options.
-import type { Options } from "yargs";
+import type { Argv, Options } from "yargs";
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { readBytes } from "../input/files.js";
@@ -48,7 +48,27 @@ export function yargsOptions(shape: z.ZodRawShape, groupOf: (option: string) => 
   return Object.fromEntries(entries);
 }
 
+/** Gives a command its flags, --config and its examples, which are written without the command's name. */
+export function describeCommand(
+  parser: Argv,
+  { name, examples }: { name: string; examples: readonly (readonly [command: string, description: string])[] },
+  flags: Record<string, Options>,
+): Argv {
+  return parser
+    .options(flags)
+    .option("config", {
+      type: "string",
+      requiresArg: true,
+      describe: "A JSON file of these options; flags override it",
+    })
+    .example(examples.map(([text, description]): [string, string] => [`$0 ${name} ${text}`, description]));
+}
+
 function convert(name: string, { schema }: Flag, value: unknown): unknown {
+  if (schema.type === "array" && Object(schema.items).type === "number") {
+    const parts = [value].flat().flatMap((entry) => (typeof entry === "string" ? entry.split(",") : [entry]));
+    return parts.map((part) => convert(name, { option: name, schema: { type: "number" } }, part));
+  }
   if (schema.type === "array") {
     const split = (entry: unknown) =>
       typeof entry === "string" && choicesOf(schema) ? entry.split(",").map((part) => part.trim()) : [entry];
