@@ -1,15 +1,16 @@
 // Puts an analysis together from the models that it fitted.
-import type { Estimate } from "./estimate.js";
+import type { Fitted } from "./estimate.js";
 import type { Job } from "./job.js";
 import type { Analysis, AreaResult } from "./result.js";
+import { ratiosOf } from "./workflow/ratios.js";
 
 export interface AnalysisParts extends Partial<Pick<Analysis, "check" | "candidates" | "edges" | "findings">> {
   readonly command: string;
   /** The settings as they were resolved for these data. */
   readonly options?: object;
-  readonly reported: Estimate;
+  readonly reported: Fitted;
   /** The model over candidates, if it is not the one reported. */
-  readonly setAside?: Estimate;
+  readonly setAside?: Fitted;
   readonly labelsOf?: (cell: number) => Pick<AreaResult, "cluster" | "piece">;
 }
 
@@ -20,6 +21,7 @@ export function assembleAnalysis(job: Job, parts: AnalysisParts): Analysis {
   const { tempering, sampler } = (setAside ?? reported).result;
   const converged = estimates.every(({ result }) => result.converged);
   const { family } = job.dataset;
+  const doubt = sampler ? "The sampler has NOT converged" : "The Laplace approximation has FAILED its tests";
   return {
     command,
     ...reported.result,
@@ -31,8 +33,8 @@ export function assembleAnalysis(job: Job, parts: AnalysisParts): Analysis {
       divergences: all.reduce((count, { divergences }) => count + divergences, 0),
       ...(tempering && { roundTrips: tempering.roundTrips }),
     },
-    findings: converged ? findings : ["The sampler has NOT converged, so do not rely on these results.", ...findings],
-    options: { ...job.settings, family, chains: sampler.chains, threshold: job.threshold, ...parts.options },
+    findings: converged ? findings : [`${doubt}, so do not rely on these results.`, ...findings],
+    options: { ...job.settings, family, chains: sampler?.chains, threshold: job.threshold, ...parts.options },
     priors: job.priors.used,
     backend: reported.run.backend,
     device: reported.run.device ?? null,
@@ -46,13 +48,15 @@ export function assembleAnalysis(job: Job, parts: AnalysisParts): Analysis {
       ...(setAside && { candidateRisk: setAside.risks[cell] }),
       ...parts.labelsOf?.(cell),
     })),
+    pointwise: Array.from(job.dataset.rowOrder, (cell) => reported.pointwise[cell] ?? null),
+    ratios: ratiosOf(job.dataset, reported),
     candidates,
     edges,
     timing: job.timing(),
   };
 }
 
-function observation(
+export function observation(
   { dataset, neutralRisk }: Job,
   cell: number,
 ): Pick<AreaResult, "id" | "time" | "observed" | "expected"> {

@@ -7,14 +7,24 @@ import type { LatentModel } from "../models/model.js";
 import { mean } from "../numerics/vector.js";
 import { diagnose } from "./convergence.js";
 import { cpuSeconds, type Job } from "./job.js";
-import type { Criteria, ModelResult, Risk, SavedDraws } from "./result.js";
+import type { Criteria, ModelResult, PointwiseCriteria, Risk, SavedDraws } from "./result.js";
 
-export interface Estimate {
-  readonly run: Run;
+/** A model's posterior, however it was found. */
+export interface Fitted {
+  readonly run: Pick<Run, "backend" | "device" | "failure">;
   readonly result: ModelResult;
   /** One a cell. */
   readonly risks: readonly Risk[];
+  readonly pointwise: readonly (PointwiseCriteria | undefined)[];
+  /** A cell's linear predictor at each of `result.draws`. */
+  predictor(cell: number): Float64Array;
+  /** The mean of a parameter's exponential. */
+  meanRatio(name: string): number;
   readonly warnings: readonly string[];
+}
+
+export interface Estimate extends Fitted {
+  readonly run: Run;
 }
 
 export interface EstimateRequest {
@@ -47,10 +57,8 @@ export async function estimate(
   job.samplingCpuSeconds += cpuSeconds(run.cpuAtLastDraw) - cpuSeconds(started);
 
   const { warnings, ...diagnosis } = diagnose(job, run, name);
-  const { risks, saved } = readRisks(job, run);
-  if (saved.length === 0 && settings.saveDraws === "auto") {
-    warnings.push("The saved draws leave out the risks, which would be very many. Use --save-draws all to have them.");
-  }
+  const predictor = (cell: number) => run.draws.predictor(cell);
+  const { risks, saved, warnings: unsaved } = readRisks(job, run);
   const { parameterNames } = posterior;
   const byName = <Value>(value: (index: number) => Value) =>
     Object.fromEntries(parameterNames.map((parameter, index) => [parameter, value(index)]));
@@ -62,44 +70,71 @@ export async function estimate(
     risks: saved,
   };
   const parameters = byName((index) => run.assessment.parameters[index]);
+  const { criteria, pointwise } = criteriaOf(job, run);
   return {
     run,
     risks,
-    warnings,
-    result: { model: name, ...diagnosis, parameters, criteria: criteriaOf(job, run), draws },
+    pointwise,
+    predictor,
+    meanRatio: (parameter) => mean(draws.parameters[parameter].map(Math.exp)),
+    warnings: [...warnings, ...unsaved],
+    result: { model: name, ...diagnosis, parameters, criteria, draws },
   };
 }
 
-function readRisks({ dataset, settings, threshold }: Job, { draws, assessment, posterior }: Run) {
-  const values = new Float64Array(draws.chains * draws.length);
-  const save =
-    settings.saveDraws === "all" || (settings.saveDraws === "auto" && values.length * draws.cells <= MOST_SAVED_RISKS);
-  const { risk } = posterior.likelihood;
-  const byCell: Float32Array[] = [];
-  const risks = assessment.risks().map(({ mean, sd, median, lower, upper }, cell): Risk => {
-    draws.predictor(cell, values);
-    let above = 0;
-    for (let draw = 0; draw < values.length; draw++) {
-      values[draw] = risk(cell, values[draw]);
-      if (values[draw] > threshold) above++;
-    }
-    if (save) byCell.push(new Float32Array(values));
-    return { mean, sd, median, lower, upper, exceedance: above / values.length };
-  });
-  return { risks, saved: save ? Array.from(dataset.rowOrder, (cell) => byCell[cell]) : [] };
+/** Whether the saved draws are to include every risk. */
+export function savingRisks({ dataset, settings }: Job, draws: number): { save: boolean; warnings: string[] } {
+  if (settings.saveDraws !== "auto" || draws * dataset.response.length <= MOST_SAVED_RISKS) {
+    return { save: settings.saveDraws !== "parameters", warnings: [] };
+  }
+  const warning = "The saved draws leave out the risks, which would be very many. Use --save-draws all to have them.";
+  return { save: false, warnings: [warning] };
 }
 
-function criteriaOf({ dataset }: Job, { draws, posterior }: Run): Criteria {
+/** `above` gives the probability that a risk is above a level. */
+export function exceedancesOf(job: Job, above: (level: number) => number): Pick<Risk, "exceedance" | "exceedances"> {
+  const levels = job.settings.exceedance;
+  return {
+    exceedance: above(job.threshold),
+    ...(levels && { exceedances: Object.fromEntries(levels.map((level) => [level, above(level)])) }),
+  };
+}
+
+function readRisks(job: Job, { draws, assessment, posterior }: Run) {
+  const values = new Float64Array(draws.chains * draws.length);
+  const { save, warnings } = savingRisks(job, values.length);
+  const { risk } = posterior.likelihood;
+  const byCell: Float32Array[] = [];
+  const above = (level: number) => {
+    let count = 0;
+    for (let draw = 0; draw < values.length; draw++) if (values[draw] > level) count++;
+    return count / values.length;
+  };
+  const risks = assessment.risks().map(({ mean, sd, median, lower, upper }, cell): Risk => {
+    draws.predictor(cell, values);
+    for (let draw = 0; draw < values.length; draw++) values[draw] = risk(cell, values[draw]);
+    if (save) byCell.push(new Float32Array(values));
+    return { mean, sd, median, lower, upper, ...exceedancesOf(job, above) };
+  });
+  return { risks, warnings, saved: save ? Array.from(job.dataset.rowOrder, (cell) => byCell[cell]) : [] };
+}
+
+function criteriaOf({ dataset }: Job, { draws, posterior }: Run): Pick<Fitted, "pointwise"> & { criteria: Criteria } {
   const { hyperparameters, pointwise } = posterior.likelihood;
   const cells = [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
   const own = hyperparameters.map(({ name }) => draws.parameter(posterior.parameterNames.indexOf(name)));
   const values = new Float64Array(draws.chains * draws.length);
   const atDraw = Array.from(values, (_, draw) => own.map((column) => column[draw]));
-  const { paretoK, ...criteria } = informationCriteria(cells.length, (index) => {
+  const observe = (index: number) => {
     const cell = cells[index];
     const atMean = pointwise(cell, mean(draws.predictor(cell, values)), own.map(mean));
     for (let draw = 0; draw < values.length; draw++) values[draw] = pointwise(cell, values[draw], atDraw[draw]);
     return { draws: values, atMean };
+  };
+  const terms: (PointwiseCriteria | undefined)[] = [];
+  const { paretoK, ...totals } = informationCriteria(cells.length, observe, (index, cellTerms) => {
+    terms[cells[index]] = cellTerms;
   });
-  return { ...criteria, highParetoK: paretoK.filter((shape) => shape > HIGH_PARETO_K).length };
+  const highParetoK = paretoK.filter((shape) => shape > HIGH_PARETO_K).length;
+  return { criteria: { ...totals, highParetoK }, pointwise: terms };
 }

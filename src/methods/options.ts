@@ -64,6 +64,10 @@ export const RUN_OPTIONS = {
     .default([])
     .describe('A prior, such as "tau2=inverse-gamma(1, 0.01)" or "beta=normal(0, 10)"; repeatable'),
   threshold: z.number({ error: "a number" }).optional().describe("The risk that exceedance is measured against"),
+  exceedance: z
+    .array(z.number({ error: "a list of numbers" }), { error: "a list of numbers" })
+    .optional()
+    .describe("Further thresholds, such as 1.2,1.5, each of which adds a column to areas.csv"),
   seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1).describe("The same seed and backend give the same numbers"),
   chains: wholeNumber(1, 65_536).optional().describe("Chains to run: 4 on a CPU, and more on a GPU"),
   warmup: wholeNumber(0, 1e7).default(200).describe("Warm-up iterations a chain"),

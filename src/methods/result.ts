@@ -1,7 +1,16 @@
 // What an analysis returns: plain data, which the command line writes out as files. See docs/results.md.
+import type { PointwiseCriteria } from "../inference/criteria/criteria.js";
 import type { Summary } from "../inference/diagnostics/summary.js";
 
+export type { PointwiseCriteria };
+/** Under the Laplace method, `mcse`, `rhat` and the sample sizes are NaN. */
 export type ParameterSummary = Summary;
+
+/** The exponential of a coefficient: a rate ratio for counts, and an odds ratio for binomial data. */
+export interface Ratio extends Pick<Summary, "mean" | "median" | "lower" | "upper"> {
+  /** Whether the 95% interval lies wholly to one side of 1. */
+  readonly excludesOne: boolean;
+}
 
 /** For binomial data the risk is the probability, and for Gaussian data the mean. Intervals are central 95%. */
 export interface Risk {
@@ -12,6 +21,8 @@ export interface Risk {
   readonly upper: number;
   /** The probability that the risk is above the threshold. */
   readonly exceedance: number;
+  /** The same for each level of the `exceedance` option. */
+  readonly exceedances?: Readonly<Record<string, number>>;
 }
 
 export interface AreaResult {
@@ -86,6 +97,20 @@ export interface SamplerReport {
   readonly switchesPerIteration: number;
 }
 
+/** See docs/laplace.md. */
+export interface LaplaceReport {
+  readonly design: "grid" | "central-composite";
+  readonly points: number;
+  readonly logEvidence: number;
+  /** The worst of the importance-sampling tests: the shape of the weights' tail, and a mean's error in posterior sd. */
+  readonly paretoK: number;
+  readonly largestError: number;
+  /** How far the correction to Laplace's method moved the hyperparameters, in posterior sd. */
+  readonly displacement: number;
+  /** From 0 to 1: how well the points cover the posterior of the hyperparameters. */
+  readonly efficiency: number;
+}
+
 export interface Tempering {
   readonly inverseTemperatures: readonly number[];
   /** Between each temperature and the next. */
@@ -109,11 +134,14 @@ export interface SavedDraws {
 /** One model's posterior. */
 export interface ModelResult {
   readonly model: string;
+  /** Under the Laplace method: whether the approximation passed its tests. */
   readonly converged: boolean;
   readonly parameters: Readonly<Record<string, ParameterSummary>>;
   readonly diagnostics: Diagnostics;
   readonly criteria: Criteria;
-  readonly sampler: SamplerReport;
+  /** Null under the Laplace method, whose draws are independent ones from the approximation. */
+  readonly sampler: SamplerReport | null;
+  readonly laplace?: LaplaceReport;
   readonly tempering: Tempering | null;
   readonly draws: SavedDraws;
 }
@@ -146,6 +174,10 @@ export interface Analysis extends ModelResult {
   readonly warnings: readonly string[];
   /** In the order of the data's rows. */
   readonly areas: readonly AreaResult[];
+  /** One for each row of `areas`; null where there is no observation. */
+  readonly pointwise?: readonly (PointwiseCriteria | null)[];
+  /** By coefficient. Gaussian data have none. */
+  readonly ratios?: Readonly<Record<string, Ratio>>;
   /** Empty for `fit`. */
   readonly candidates: readonly CandidateResult[];
   readonly edges: readonly EdgeResult[];

@@ -34,6 +34,7 @@ function header(
     ...candidates.map((_, slot) => (candidates.length > 1 ? `candidate.${slot + 1}` : "candidate")),
     ...risks.map((_, row) => `risk.${row + 1}`),
   ];
+  const thinning = sampler?.thinning ?? 1;
   // The Stan version is that of the format, which readers insist on knowing.
   const settings = {
     arealis_format_version: FORMAT_VERSION,
@@ -42,12 +43,13 @@ function header(
     stan_version_patch: 0,
     model: `arealis_${model.replaceAll("-", "_")}`,
     method: "sample",
-    num_samples: (draws.logDensity.length / draws.chains) * sampler.thinning,
-    num_warmup: options.warmup,
+    num_samples: (draws.logDensity.length / draws.chains) * thinning,
+    num_warmup: sampler ? options.warmup : 0,
     save_warmup: 0,
-    thin: sampler.thinning,
-    algorithm: "hmc",
-    engine: "static",
+    thin: thinning,
+    ...(sampler
+      ? { algorithm: "hmc", engine: "static" }
+      : { algorithm: "fixed_param", arealis_draws: "independent draws from a nested Laplace approximation" }),
     id: chain + 1,
     seed: options.seed,
   };

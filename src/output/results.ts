@@ -6,7 +6,7 @@ import { type Cell, toCsv } from "./csv.js";
 import { chainFile } from "./draws.js";
 import { type Contents, SUMMARY, writeFolder } from "./folder.js";
 import { joinedMap } from "./geojson.js";
-import { areaRow, EDGE_COLUMNS, renamed, summaryOf } from "./tables.js";
+import { areaRow, EDGE_COLUMNS, pointwiseRows, renamed, summaryOf } from "./tables.js";
 
 /** report.html and its figures. The drawing code is loaded only when they are wanted. */
 export async function analysisReport(analysis: Analysis, map?: AreaMap): Promise<Map<string, Contents>> {
@@ -24,6 +24,7 @@ export function resultFiles(
 ): Map<string, Contents> {
   const { areas, candidates, edges, options, candidateModel } = analysis;
   const files = new Map<string, Contents>([["areas.csv", () => toCsv(areas.map(areaRow))]]);
+  if (analysis.pointwise) files.set("pointwise.csv", () => toCsv(pointwiseRows(analysis)));
   if (candidates.length > 0) {
     files.set("candidates.csv", () => toCsv(candidates.map(renamed<Cell>)));
     files.set("edges.csv", () => toCsv(edges.map(renamed<Cell>), EDGE_COLUMNS));

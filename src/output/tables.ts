@@ -12,9 +12,12 @@ export function renamed<Value>(record: { readonly [key: string]: Value } | objec
   return Object.fromEntries(Object.entries(record).map(([name, value]) => [snakeCase(name), value]));
 }
 
-function riskColumns(prefix: string, { exceedance, ...summaries }: Risk): Row {
+function riskColumns(prefix: string, { exceedance, exceedances = {}, ...summaries }: Risk): Row {
   const named = Object.entries(summaries).map(([name, value]) => [`${prefix}risk_${name}`, value]);
-  return { ...Object.fromEntries(named), [`${prefix}exceedance`]: exceedance };
+  const further = Object.entries(exceedances)
+    .sort(([one], [other]) => Number(one) - Number(other))
+    .map(([level, value]) => [`${prefix}exceedance_${level}`, value]);
+  return { ...Object.fromEntries(named), [`${prefix}exceedance`]: exceedance, ...Object.fromEntries(further) };
 }
 
 export function areaRow({ risk, candidateRisk, cluster, piece, ...observation }: AreaResult): Row {
@@ -26,16 +29,34 @@ export function areaRow({ risk, candidateRisk, cluster, piece, ...observation }:
   };
 }
 
+/** Each observation's terms in the criteria. */
+export function pointwiseRows({ areas, pointwise = [] }: Analysis): Row[] {
+  return pointwise.flatMap((terms, row) => {
+    const { id, time, observed } = areas[row];
+    return terms ? [{ id, ...(time !== undefined && { time }), observed, ...renamed<number>(terms) }] : [];
+  });
+}
+
 export const EDGE_COLUMNS = ["from", "to", "cut_probability", "step_mean", "step_probability", "boundary", "higher"];
 
-function modelSummary({ model, converged, parameters, diagnostics, criteria, sampler, tempering }: ModelResult) {
+function modelSummary({
+  model,
+  converged,
+  parameters,
+  diagnostics,
+  criteria,
+  sampler,
+  tempering,
+  laplace,
+}: ModelResult) {
   return {
     model,
     converged,
     parameters: Object.fromEntries(Object.entries(parameters).map(([name, summary]) => [name, renamed(summary)])),
     diagnostics: renamed(diagnostics),
     criteria: renamed(criteria),
-    sampler: renamed(sampler),
+    sampler: sampler && renamed(sampler),
+    ...(laplace && { laplace: renamed(laplace) }),
     tempering: tempering && renamed(tempering),
   };
 }
@@ -53,6 +74,11 @@ export function summaryOf(analysis: Analysis) {
     device,
     failure,
     ...modelSummary(analysis),
+    ...(analysis.ratios && {
+      [options.family === "binomial" ? "odds_ratios" : "rate_ratios"]: Object.fromEntries(
+        Object.entries(analysis.ratios).map(([name, ratio]) => [name, renamed(ratio)]),
+      ),
+    }),
     check: check && renamed(check),
     candidate_model: candidateModel && modelSummary(candidateModel),
     timing: renamed(timing),

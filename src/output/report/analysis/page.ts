@@ -11,16 +11,16 @@ import { mapSection } from "./maps.js";
 import { type Panel, panelOf } from "./panel.js";
 import { parameterSection } from "./parameters.js";
 import { riskFinding, riskSection } from "./risks.js";
-import { samplingSection, temperingSection } from "./sampling.js";
+import { laplaceSection, samplingSection, temperingSection } from "./sampling.js";
 
 const capitalised = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 
 const shortened = (text: string) => text.replace(/\d+\.\d{7,}/g, (digits) => numberText(Number(digits), 4));
 
-function verdicts({ converged, draws, check, command, candidates, warnings }: Analysis): Verdict[] {
+function verdicts({ converged, draws, laplace, check, command, candidates, warnings }: Analysis): Verdict[] {
   const all: Verdict[] = [];
-  if (!converged) all.push({ text: "Not converged", tone: "bad" });
-  else if (draws.chains > 0) all.push({ text: "Converged", tone: "good" });
+  if (!converged) all.push({ text: laplace ? "Approximation not reliable" : "Not converged", tone: "bad" });
+  else if (draws.chains > 0 && !laplace) all.push({ text: "Converged", tone: "good" });
   else all.push({ text: "Approximation, without sampling", tone: "caution" });
   if (candidates.length > 0) {
     const state = check ? (check.supported ? "supported" : "not supported") : "not checked";
@@ -96,6 +96,7 @@ export function analysisPage(analysis: Analysis, map?: AreaMap, own: readonly Se
       candidateSection(analysis),
       parameterSection(analysis, panel),
       samplingSection(analysis),
+      laplaceSection(analysis),
       temperingSection(analysis),
       { title: "Further findings", findings: findings.slice(opening) },
       { title: "Warnings", findings: warnings },

@@ -16,7 +16,7 @@ function intervalTexts(median: number, lower: number, upper: number): string[] {
   return [middle, `${from} to ${to}`];
 }
 
-function coefficientBlocks(entries: readonly Entry[], ratio?: string): Block[] {
+function coefficientBlocks(entries: readonly Entry[], ratios: Analysis["ratios"], ratio?: string): Block[] {
   const y = [...entries.keys()];
   const intervals = chart({
     name: "coefficients",
@@ -34,8 +34,13 @@ function coefficientBlocks(entries: readonly Entry[], ratio?: string): Block[] {
   const rows = entries.map(([name, { median, lower, upper }]) => [
     name,
     ...intervalTexts(Math.exp(median), Math.exp(lower), Math.exp(upper)),
+    ratios?.[name] ? estimateText(ratios[name].mean, digitsFor([Math.exp(lower), Math.exp(upper)])) : null,
+    lower > 0 || upper < 0 ? "yes" : "no",
   ]);
-  return [intervals, table({ title: `${ratio}s`, columns: ["Term", ratio, "95% interval"], rows })];
+  return [
+    intervals,
+    table({ title: `${ratio}s`, columns: ["Term", ratio, "95% interval", "Mean", "Excludes 1"], rows }),
+  ];
 }
 
 function indexed(stem: string, entries: readonly Entry[]): Block {
@@ -54,7 +59,10 @@ function indexed(stem: string, entries: readonly Entry[]): Block {
   });
 }
 
-export function parameterSection({ parameters, priors, options, draws }: Analysis, { ratio }: Panel): Section {
+export function parameterSection(
+  { parameters, priors, options, draws, laplace, ratios }: Analysis,
+  { ratio }: Panel,
+): Section {
   const entries = Object.entries(parameters);
   // A covariate's coefficient has a normal prior, and a name that begins with a word of the formula.
   const words =
@@ -66,7 +74,7 @@ export function parameterSection({ parameters, priors, options, draws }: Analysi
   const coefficients = entries.filter(([name]) => isCoefficient(name));
   const series = entries.filter(([name]) => name !== stemOf(name) && !isCoefficient(name));
   const stems = new Set(series.map(([name]) => stemOf(name)));
-  const sampled = draws.chains > 0;
+  const sampled = draws.chains > 0 && !laplace;
   const summaries = table({
     title: "Posterior summaries",
     wide: true,
@@ -90,7 +98,7 @@ export function parameterSection({ parameters, priors, options, draws }: Analysi
     title: "Parameters",
     blocks: [
       summaries,
-      ...(coefficients.length > 0 ? coefficientBlocks(coefficients, ratio) : []),
+      ...(coefficients.length > 0 ? coefficientBlocks(coefficients, ratios, ratio) : []),
       ...Array.from(stems, (stem) =>
         indexed(
           stem,

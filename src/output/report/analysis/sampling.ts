@@ -5,6 +5,7 @@ import { chart } from "../chart.js";
 import { distinctColour } from "../colours.js";
 import { fixedText, numberText } from "../markup.js";
 import type { Block, Section } from "../page.js";
+import { table } from "../table.js";
 
 const MOST_CHAINS = 4;
 const MOST_POINTS = 300;
@@ -20,7 +21,7 @@ function trace(
   const length = values.length / draws.chains;
   const stride = Math.ceil(length / MOST_POINTS);
   const kept = Array.from({ length: Math.ceil(length / stride) }, (_, index) => index * stride);
-  const x = kept.map((draw) => (draw + 1) * sampler.thinning);
+  const x = kept.map((draw) => (draw + 1) * (sampler?.thinning ?? 1));
   const marks = Array.from({ length: Math.min(draws.chains, MOST_CHAINS) }, (_, chain) => ({
     kind: dots || length === 1 ? ("points" as const) : ("line" as const),
     x,
@@ -55,7 +56,7 @@ function traces(analysis: Analysis): Block[] {
 
 export function samplingSection(analysis: Analysis): Section {
   const { draws, sampler, diagnostics, converged, backend, device } = analysis;
-  if (draws.chains === 0 || draws.logDensity.length === 0) return { title: "Sampling" };
+  if (!sampler || draws.chains === 0 || draws.logDensity.length === 0) return { title: "Sampling" };
   const limits = [
     draws.chains > MOST_CHAINS && `the first ${MOST_CHAINS} chains`,
     draws.logDensity.length / draws.chains > MOST_POINTS && `up to ${MOST_POINTS} evenly spaced draws of each`,
@@ -72,6 +73,33 @@ export function samplingSection(analysis: Analysis): Section {
       `Each colour is a chain, and they should overlap without drifting.${limits.length > 0 ? ` Shown: ${limits.join("; ")}.` : ""}`,
     ],
     blocks: traces(analysis),
+  };
+}
+
+export function laplaceSection({ laplace, converged }: Analysis): Section {
+  const title = "The Laplace approximation";
+  if (!laplace) return { title };
+  const { design, points, logEvidence, paretoK, largestError, displacement, efficiency } = laplace;
+  const rows = [
+    ["Pareto k of the importance weights", paretoK],
+    ["Largest error of a mean, in posterior sd", largestError],
+    ["Correction to the hyperparameters, in posterior sd", displacement],
+    ["Coverage of the hyperparameters, from 0 to 1", efficiency],
+  ] as const;
+  return {
+    title,
+    findings: [
+      `The approximation ${converged ? "passed its tests" : "FAILED its tests, so use --method hmc"}. It mixes ` +
+        `${count(points, "point")} of a ${design} design. The log evidence is ${fixedText(logEvidence, 2)}. ` +
+        "No sampler was run: the saved draws are independent ones from the approximation.",
+    ],
+    blocks: [
+      table({
+        title: "Tests",
+        columns: ["Measure", "Value"],
+        rows: rows.map(([name, value]) => [name, fixedText(value, 2)]),
+      }),
+    ],
   };
 }
 
