@@ -23,4 +23,9 @@ export { type ExpectedOptions, type ExpectedResult, expected } from "./methods/e
 export { type FitOptions, fit } from "./methods/fit.js";
 export { type GraphOptions, type GraphResult, graph } from "./methods/graph.js";
 export type { Analysis, AreaResult, CandidateResult, EdgeResult, ParameterSummary } from "./methods/result.js";
+export { type HoldoutOptions, type HoldoutResult, holdout } from "./methods/workflow/holdout.js";
+export { type PredictiveOptions, type PredictiveResult, predictive } from "./methods/workflow/predictive.js";
+export { type RankOptions, type RankResult, rank } from "./methods/workflow/rank.js";
+export { type SelectOptions, type SelectResult, select } from "./methods/workflow/select.js";
+export { type SensitivityOptions, type SensitivityResult, sensitivity } from "./methods/workflow/sensitivity.js";
 export { writeResults } from "./output/results.js";

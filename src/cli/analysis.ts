@@ -35,7 +35,7 @@ export interface AnalysisCommand<Shape extends z.ZodRawShape> {
   run(inputs: Inputs, options: z.output<z.ZodObject<Shape>>, files: FileSettings): Promise<Analysis>;
 }
 
-function groupOf(option: string): string {
+export function groupOf(option: string): string {
   if (option in FILE_OPTIONS || option in INPUT_OPTIONS) return "Input:";
   if (option in OUTPUT_OPTIONS) return "Output:";
   return option in RUN_OPTIONS ? "Priors and sampling:" : "Model:";

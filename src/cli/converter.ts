@@ -69,6 +69,6 @@ export function converterCommand<Files extends z.ZodRawShape, Shape extends z.Zo
 }
 
 /** Those of the values that belong to one schema. */
-function ownOptions<Shape extends z.ZodRawShape>(shape: Shape, values: object): Settings<Shape> {
+export function ownOptions<Shape extends z.ZodRawShape>(shape: Shape, values: object): Settings<Shape> {
   return parseOptions(shape, Object.fromEntries(Object.entries(values).filter(([name]) => name in shape)));
 }

@@ -15,11 +15,13 @@ import { graphCommand } from "./graph.js";
 import { Interrupted } from "./signals.js";
 import { simulateCommand } from "./simulate.js";
 import { studyCommand } from "./study.js";
+import { WORKFLOW_COMMANDS } from "./workflow.js";
 
 const COMMANDS = [
   fitCommand,
   clustersCommand,
   boundariesCommand,
+  ...WORKFLOW_COMMANDS,
   simulateCommand,
   studyCommand,
   graphCommand,

@@ -23,11 +23,15 @@ export class Job<Settings extends SharedSettings = SharedSettings> {
   constructor(
     { onProgress, signal, ...inputs }: Inputs,
     readonly settings: Settings,
+    /** Data that were checked before, to use in place of the inputs' own. */
+    prepared?: Dataset,
   ) {
     signal?.throwIfAborted();
     this.journal = Journal.current(signal);
     this.priors = new Priors(settings.prior);
-    const { dataset, notices } = prepareDataset({ ...inputs, ...settings });
+    const { dataset, notices } = prepared
+      ? { dataset: prepared, notices: [] }
+      : prepareDataset({ ...inputs, ...settings });
     this.dataset = dataset;
     this.warnings = notices;
     this.onProgress = onProgress ?? (() => {});

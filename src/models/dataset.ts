@@ -11,6 +11,8 @@ export interface Design {
   readonly names: readonly string[];
   readonly columns: readonly Float64Array[];
   readonly intercept: boolean;
+  /** For each column, the variables of the formula's term that it comes from. */
+  readonly sources?: readonly (readonly string[])[];
 }
 
 /**

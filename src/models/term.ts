@@ -1,4 +1,5 @@
 // The two kinds of part that a model is made of: latent Gaussian terms, and a likelihood.
+import type { RandomStream } from "../numerics/random.js";
 import type { SparseMatrix } from "../numerics/sparse.js";
 import { applyMatrix } from "../tensor/linear.js";
 import { type Source, variantOf } from "../tensor/operations.js";
@@ -45,6 +46,8 @@ export interface Term {
    * definite. Gives the same effect in a basis of the constraint surface.
    */
   unconstrained?(): Term;
+  /** Set where every weight is divided by a variance that may come close to zero, and there is no centre. */
+  readonly vanishes?: boolean;
   /** Set when each entry reaches many cells, so that it must be eliminated last to keep the factor sparse. */
   readonly global?: boolean;
   /** The average level of an unconstrained field, which is reported as part of the intercept. */
@@ -66,6 +69,9 @@ export interface Likelihood {
   weight?(free: FreeValues): Tensor;
   /** One cell's whole log density, given the values of the hyperparameters on their natural scale. */
   pointwise(cell: number, predictor: number, values: ArrayLike<number>): number;
+  /** The mean of an informative cell's response, and a new response for it. They take what `pointwise` does. */
+  mean(cell: number, predictor: number, values: ArrayLike<number>): number;
+  simulate(cell: number, predictor: number, values: ArrayLike<number>, stream: RandomStream): number;
   /** What is mapped: the relative risk, the probability or the mean. */
   risk(cell: number, predictor: number): number;
 }

@@ -32,6 +32,9 @@ const LINE_STEP = 0.25;
 /** Weights that keep this share of the draws' worth are as good as equal. Their tail's shape is noise, and counts as 0. */
 const EVEN = 0.9;
 
+/** The log weight of a draw whose likelihood has underflowed. */
+const VANISHED = -1e3;
+
 const highest = (scores: Float64Array, count: number) =>
   [...scores.keys()]
     .filter((index) => scores[index] > 0)
@@ -58,7 +61,7 @@ export function importanceTests(mixture: Mixture): ImportanceTest[] {
 }
 
 function weigh(logWeights: Float64Array, values: Float64Array) {
-  const finite = logWeights.map((value) => (value > -1e3 ? value : -1e3));
+  const finite = logWeights.map((value) => (Number.isFinite(value) ? Math.max(value, VANISHED) : VANISHED));
   const weights = softmax(finite);
   const even = 1 / dot(weights, weights) > EVEN * DRAWS;
   // The assessor takes log-likelihoods, whose reciprocals are its ratios.

@@ -99,6 +99,8 @@ export function globalModel(
     saturated: observed,
     logDensity: (predictor) => predictor.minus(data(observed)).square().times(-0.5),
     pointwise: (cell, predictor) => -0.5 * (predictor - observed[cell]) ** 2,
+    mean: (_, predictor) => predictor,
+    simulate: (_, predictor, _values, stream) => predictor + stream.normal(),
     risk: (_, predictor) => predictor,
   });
 }

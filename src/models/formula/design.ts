@@ -18,6 +18,7 @@ interface Column {
 
 export function buildDesign({ intercept, variables, terms }: Terms, frame: Frame): Design {
   const columns: Column[] = intercept ? [{ name: "(Intercept)", at: () => 1 }] : [];
+  const sources: string[][] = intercept ? [[]] : [];
   const used = new Map([...new Set(terms.flat())].map((index) => [index, readVariable(variables[index], frame)]));
   // Without an intercept, the first factor keeps all its levels and stands in for it.
   let baselineCovered = intercept;
@@ -38,6 +39,7 @@ export function buildDesign({ intercept, variables, terms }: Terms, frame: Frame
       );
     }
     columns.push(...parts.reduce(products));
+    while (sources.length < columns.length) sources.push(term.map((index) => expressionText(variables[index])));
   });
   const names = columns.map(({ name }) => name);
   const repeated = names.find((name, index) => names.indexOf(name) !== index);
@@ -49,7 +51,7 @@ export function buildDesign({ intercept, variables, terms }: Terms, frame: Frame
       () => `${names[index]} is too large to compute. Use larger units for its columns.`,
     );
   });
-  return { names, columns: values, intercept };
+  return { names, columns: values, intercept, sources };
 }
 
 /** R drops a factor's first level from a term when the rest of that term is part of an earlier one. */

@@ -1,5 +1,6 @@
 // Successes out of known trials, with log odds offset + predictor.
 import { logGamma } from "../../numerics/gamma.js";
+import { binomial as binomialVariate } from "../../numerics/variates.js";
 import { data } from "../../tensor/tensor.js";
 import { type Dataset, isInformative } from "../dataset.js";
 import type { Likelihood } from "../term.js";
@@ -29,6 +30,7 @@ export function binomial(dataset: Dataset): Likelihood {
     signs: data(signs),
     saturated: data(saturated),
   };
+  const risk = (cell: number, predictor: number) => 1 / (1 + Math.exp(-predictor - dataset.offset[cell]));
   return {
     hyperparameters: [],
     constants,
@@ -41,6 +43,8 @@ export function binomial(dataset: Dataset): Likelihood {
       const excess = (predictor - saturated[cell]) * signs[cell];
       return constants[cell] + counts[cell] * excess - sizes[cell] * Math.log1p(shares[cell] * Math.expm1(excess));
     },
-    risk: (cell, predictor) => 1 / (1 + Math.exp(-predictor - dataset.offset[cell])),
+    mean: (cell, predictor) => sizes[cell] * risk(cell, predictor),
+    simulate: (cell, predictor, _, stream) => binomialVariate(stream, sizes[cell], risk(cell, predictor)),
+    risk,
   };
 }

@@ -11,6 +11,7 @@ export function gaussian(dataset: Dataset, priors: Priors): Likelihood {
   const inputs = { present: data(present), saturated: data(saturated) };
   const noise = variance("nu2", priors.variance("nu2"), typicalVariance(dataset));
   const weight = (free: FreeValues) => reciprocalOf(noise, free);
+  const mean = (cell: number, predictor: number) => predictor + dataset.offset[cell];
   return {
     hyperparameters: [noise],
     constants: present.map((flag) => -0.5 * flag * Math.log(2 * Math.PI)),
@@ -26,6 +27,8 @@ export function gaussian(dataset: Dataset, priors: Priors): Likelihood {
         .times(-0.5),
     pointwise: (cell, predictor, values) =>
       -0.5 * present[cell] * ((predictor - saturated[cell]) ** 2 / values[0] + Math.log(2 * Math.PI * values[0])),
-    risk: (cell, predictor) => predictor + dataset.offset[cell],
+    mean,
+    simulate: (cell, predictor, values, stream) => mean(cell, predictor) + Math.sqrt(values[0]) * stream.normal(),
+    risk: mean,
   };
 }

@@ -1,8 +1,16 @@
 // Counts with mean exp(offset + predictor).
 import { logGamma } from "../../numerics/gamma.js";
+import type { RandomStream } from "../../numerics/random.js";
+import { poisson as poissonVariate } from "../../numerics/variates.js";
 import { data } from "../../tensor/tensor.js";
 import { type Dataset, isInformative } from "../dataset.js";
 import type { Likelihood } from "../term.js";
+
+/** Under a vague prior, a cell that was not observed can have a mean beyond the whole numbers that a double holds. */
+const LARGEST_MEAN = 1e15;
+
+export const drawCount = (stream: RandomStream, mean: number): number =>
+  poissonVariate(stream, Math.min(mean, LARGEST_MEAN));
 
 export function poisson(dataset: Dataset): Likelihood {
   const [counts, means, saturated, constants] = Array.from(
@@ -17,6 +25,7 @@ export function poisson(dataset: Dataset): Likelihood {
     constants[cell] = count * Math.log(means[cell]) - means[cell] - logGamma(count + 1);
   });
   const inputs = { counts: data(counts), means: data(means), saturated: data(saturated) };
+  const mean = (cell: number, predictor: number) => Math.exp(predictor + dataset.offset[cell]);
   return {
     hyperparameters: [],
     constants,
@@ -29,6 +38,8 @@ export function poisson(dataset: Dataset): Likelihood {
       const excess = predictor - saturated[cell];
       return constants[cell] + counts[cell] * excess - means[cell] * (Math.exp(excess) - 1);
     },
+    mean,
+    simulate: (cell, predictor, _, stream) => drawCount(stream, mean(cell, predictor)),
     risk: (_, predictor) => Math.exp(predictor),
   };
 }

@@ -1,0 +1,169 @@
+// arealis rank, sensitivity, holdout, predictive and select
+import { join } from "node:path";
+import type { CommandModule } from "yargs";
+import type { z } from "zod";
+import { InputError } from "../errors.js";
+import { flag, type Inputs, parseOptions } from "../methods/options.js";
+import {
+  HOLDOUT_OPTIONS,
+  PREDICTIVE_OPTIONS,
+  RANK_OPTIONS,
+  SELECT_OPTIONS,
+  SENSITIVITY_OPTIONS,
+  type SettingsOf,
+} from "../methods/workflow/options.js";
+import { requireWritable, SUMMARY, writeFolder } from "../output/folder.js";
+import type { Presentation } from "../output/workflow/files.js";
+import { type AnalysisCommand, EXIT, groupOf } from "./analysis.js";
+import { ownOptions } from "./converter.js";
+import { collectOptions, describeCommand, yargsOptions } from "./flags.js";
+import { aligned } from "./print.js";
+import { progressBar } from "./progress.js";
+import { FILE_OPTIONS, path, readInputs } from "./read.js";
+
+type Presenters = typeof import("../output/workflow/present.js");
+type Description<Shape extends z.ZodRawShape> = Pick<
+  AnalysisCommand<Shape>,
+  "name" | "summary" | "examples" | "options"
+>;
+
+/** Each command has a folder of its own, so that none replaces the results of a fit unasked. */
+const outputOptions = (name: string) => ({
+  out: path().default(name).describe("The folder for the results"),
+  report: flag().default(true).describe("Write report.html and its figures; --no-report leaves them out"),
+  strict: flag().default(false).describe("Exit with status 3 if any fit has not converged or has failed its tests"),
+  quiet: flag().default(false).describe("Print only warnings and errors"),
+});
+
+async function deliver(
+  name: string,
+  own: SettingsOf<ReturnType<typeof outputOptions>>,
+  inputs: readonly (string | undefined)[],
+  run: (presenters: Presenters) => Promise<Presentation>,
+): Promise<void> {
+  await requireWritable(
+    own.out,
+    [SUMMARY, ...(own.report ? ["report.html"] : [])],
+    inputs.filter((input) => input !== undefined),
+  );
+  const shown = await run(await import("../output/workflow/present.js"));
+  const { overviewText, workflowFiles } = await import("../output/workflow/files.js");
+  const replaced = await writeFolder(own.out, workflowFiles(name, shown, own, own.report));
+  const { findings, warnings, converged } = shown.outcome;
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
+  if (replaced) console.error(`The earlier results in ${own.out} were replaced.`);
+  if (!own.quiet)
+    console.log([...findings, "", ...aligned(overviewText(shown)), `The results are in ${own.out}.`].join("\n"));
+  if (own.strict && !converged) process.exitCode = EXIT.notConverged;
+}
+
+function fittingCommand<Shape extends z.ZodRawShape>(
+  command: Description<Shape>,
+  run: (options: Inputs & SettingsOf<Shape>, presenters: Presenters) => Promise<Presentation>,
+): CommandModule {
+  const ownShape = { ...FILE_OPTIONS, ...outputOptions(command.name) };
+  const shape = { ...FILE_OPTIONS, ...command.options, ...ownShape };
+  return {
+    command: command.name,
+    describe: command.summary,
+    builder: (parser) => describeCommand(parser, command, yargsOptions(shape, groupOf)),
+    async handler(given) {
+      if (given._.length > 1)
+        throw new InputError(`"${given._[1]}" belongs to no option. Put a value with spaces in quotes.`);
+      const values = await collectOptions(shape, given);
+      const [own, options] = [ownOptions(ownShape, values), ownOptions(command.options, values)];
+      await deliver(command.name, own, [own.data, own.map, own.neighbours], async (presenters) => {
+        const inputs = await readInputs(own);
+        const bar = await progressBar(own.quiet);
+        return run({ ...inputs, onProgress: bar?.update, ...options }, presenters).finally(() => bar?.stop());
+      });
+    },
+  };
+}
+
+const RANK = {
+  name: "rank",
+  examples: [["bym2-results leroux-results --by looic", "Rank the runs in these folders"]],
+  shape: { ...RANK_OPTIONS, ...outputOptions("rank") },
+} as const;
+
+const rankCommand: CommandModule = {
+  command: RANK.name,
+  describe: "Rank finished runs on the same data by DIC, WAIC, LOO and CPO",
+  builder: (parser) =>
+    describeCommand(parser, RANK, yargsOptions(RANK.shape, groupOf)).usage(
+      "$0 rank FOLDER FOLDER... [options]\n\nRank finished runs on the same data by DIC, WAIC, LOO and CPO",
+    ),
+  async handler(given) {
+    const folders = given._.slice(1).map(String);
+    if (new Set(folders).size < 2)
+      throw new InputError("Name two results folders or more, as in: arealis rank bym2-results leroux-results");
+    const own = parseOptions(RANK.shape, await collectOptions(RANK.shape, given));
+    await deliver(
+      RANK.name,
+      own,
+      folders.map((folder) => join(folder, SUMMARY)),
+      async ({ presentRank }) => {
+        const { readRun } = await import("../output/workflow/stored.js");
+        const { rank } = await import("../methods/workflow/rank.js");
+        const runs = await Promise.all(folders.map(async (folder) => [folder, await readRun(folder)] as const));
+        return presentRank(rank({ runs: Object.fromEntries(runs), by: own.by }));
+      },
+    );
+  },
+};
+
+const DATA = "--data cases.csv --map zones.geojson --id zone";
+const MODEL = `${DATA} --formula "y ~ offset(log(e)) + income"`;
+
+export const WORKFLOW_COMMANDS = [
+  rankCommand,
+  fittingCommand(
+    {
+      name: "sensitivity",
+      summary: "Refit a model under a range of priors, and show what changes",
+      examples: [[`${MODEL} --vary "tau2=pc(?, 0.01)" --values 1,0.1,0.5,2,5`, "Five priors on the field's variance"]],
+      options: SENSITIVITY_OPTIONS,
+    },
+    async (options, { presentSensitivity }) =>
+      presentSensitivity(await (await import("../methods/workflow/sensitivity.js")).sensitivity(options)),
+  ),
+  fittingCommand(
+    {
+      name: "holdout",
+      summary: "Score a model's predictions of rows that it has not seen",
+      examples: [
+        [`${MODEL} --model bym2`, "A fifth of the rows, at random"],
+        [`${MODEL} --time year --model st-ar1 --last-periods 1`, "Forecast the last year"],
+      ],
+      options: HOLDOUT_OPTIONS,
+    },
+    async (options, { presentHoldout }) =>
+      presentHoldout(await (await import("../methods/workflow/holdout.js")).holdout(options)),
+  ),
+  fittingCommand(
+    {
+      name: "predictive",
+      summary: "Check whether data replicated from a model look like the data",
+      examples: [[`${MODEL} --model none`, "Is a model without random effects enough?"]],
+      options: PREDICTIVE_OPTIONS,
+    },
+    async (options, { presentPredictive }) =>
+      presentPredictive(await (await import("../methods/workflow/predictive.js")).predictive(options)),
+  ),
+  fittingCommand(
+    {
+      name: "select",
+      summary: "Choose covariates, by variance inflation and then stepwise",
+      examples: [
+        [
+          `${DATA} --formula "y ~ offset(log(e)) + pm10 + income + price" --keep pm10`,
+          "Choose the confounders of pm10",
+        ],
+      ],
+      options: SELECT_OPTIONS,
+    },
+    async (options, { presentSelect }) =>
+      presentSelect(await (await import("../methods/workflow/select.js")).select(options)),
+  ),
+];

@@ -1,0 +1,121 @@
+// Scores a model on rows that it has not seen. They stay in the graph, with their responses blanked.
+import { InputError } from "../../errors.js";
+import { count } from "../../input/wording.js";
+import { type Dataset, isInformative, periodCount } from "../../models/dataset.js";
+import { requireFullRank } from "../../models/formula/rank.js";
+import { RandomStream } from "../../numerics/random.js";
+import { logSumExp, mean, sum } from "../../numerics/vector.js";
+import { observation } from "../analysis.js";
+import { type FitSettings, fitJob } from "../fit.js";
+import type { Job } from "../job.js";
+import { type Inputs, parseOptions } from "../options.js";
+import type { AreaResult } from "../result.js";
+import { HOLDOUT_OPTIONS, type OptionsOf } from "./options.js";
+import { centralInterval, type Outcome, replicator, rounded, splitInputs, startJob } from "./shared.js";
+
+export type HoldoutOptions = Inputs & OptionsOf<typeof HOLDOUT_OPTIONS>;
+
+export interface Prediction extends Pick<AreaResult, "id" | "time" | "expected"> {
+  readonly observed: number;
+  /** The posterior mean of the response, and the central 95% interval of a new one. */
+  readonly predicted: number;
+  readonly lower: number;
+  readonly upper: number;
+  readonly logDensity: number;
+}
+
+export interface HoldoutResult extends Outcome {
+  readonly scores: {
+    readonly mae: number;
+    readonly rmse: number;
+    /** The share of the rows that lie within their intervals. */
+    readonly coverage: number;
+    /** The sum of the rows' log predictive densities, where more is better. */
+    readonly logScore: number;
+  };
+  /** The held-out rows, in the data's order. */
+  readonly predictions: readonly Prediction[];
+}
+
+const USUAL_SHARE = 0.2;
+const DRAWS = { laplace: 1000, most: 4000 };
+
+/** The same seed holds out the same rows under every model, so scores can be compared. */
+export async function holdout(given: HoldoutOptions): Promise<HoldoutResult> {
+  const { inputs, options } = splitInputs(given);
+  const { share, lastPeriods, ...settings } = parseOptions(HOLDOUT_OPTIONS, options);
+  if (share !== undefined && lastPeriods !== undefined) {
+    throw new InputError("--share and --last-periods are two ways to hold rows out. Keep one of them.");
+  }
+  const job = startJob(inputs, settings);
+  const split = lastPeriods === undefined ? { share: share ?? USUAL_SHARE } : { lastPeriods };
+  const held =
+    split.lastPeriods === undefined ? randomCells(job, split.share) : lastCells(job.dataset, split.lastPeriods);
+  const { scores, predictions, converged, warnings } = await predictHeldOut(inputs, job, held);
+  const findings = [
+    `On ${count(predictions.length, "held-out row")}, the mean absolute error is ${rounded(scores.mae)}, where the ` +
+      `mean response is ${rounded(mean(predictions.map(({ observed }) => observed)))}.`,
+    `${Math.round(100 * scores.coverage)}% of them lie within their 95% prediction intervals.`,
+  ];
+  const all = [...new Set([...job.warnings, ...warnings])];
+  return { findings, warnings: all, converged, options: { ...split, ...settings }, scores, predictions };
+}
+
+const observedCells = (dataset: Dataset) => [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
+
+export function randomCells(job: Job, share: number): Set<number> {
+  const cells = observedCells(job.dataset);
+  const size = Math.floor(share * cells.length + 1e-9);
+  if (size === 0) throw new InputError(`--share ${share} of ${count(cells.length, "observed row")} is none. Raise it.`);
+  const order = new RandomStream(job.key("holdout")).permutation(cells.length);
+  return new Set(Array.from(order.subarray(0, size), (index) => cells[index]));
+}
+
+function lastCells(dataset: Dataset, last: number): Set<number> {
+  const periods = periodCount(dataset);
+  const cells = observedCells(dataset);
+  const held = cells.filter((cell) => cell >= (periods - last) * dataset.graph.ids.length);
+  if (held.length === cells.length) {
+    throw new InputError(
+      `--last-periods ${last} leaves nothing to fit, as the data have ${count(periods, "period")}. ` +
+        (dataset.periods ? "Lower it." : "Name the column of periods with --time, or use --share."),
+    );
+  }
+  if (held.length === 0) throw new InputError(`--last-periods ${last} holds out no observed response. Raise it.`);
+  return new Set(held);
+}
+
+export async function predictHeldOut(inputs: Inputs, job: Job<FitSettings>, held: ReadonlySet<number>) {
+  const { dataset, settings } = job;
+  const training = { ...dataset, response: dataset.response.map((value, cell) => (held.has(cell) ? NaN : value)) };
+  try {
+    requireFullRank(training.design, observedCells(training));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`The rows that are not held out cannot be fitted alone. ${error.message}`);
+  }
+  const draws = settings.draws ?? (settings.method === "laplace" ? DRAWS.laplace : undefined);
+  const own = startJob(inputs, { ...settings, draws }, training);
+  const fitted = await fitJob(own);
+  const { replicate } = replicator(job, fitted, DRAWS.most);
+  const predictions = [...dataset.rowOrder]
+    .filter((cell) => held.has(cell))
+    .map((cell): Prediction => {
+      const { means, responses, logLikelihoods } = replicate(cell);
+      return {
+        ...observation(job, cell),
+        observed: dataset.response[cell],
+        predicted: mean(means),
+        ...centralInterval(responses),
+        logDensity: logSumExp(logLikelihoods()) - Math.log(means.length),
+      };
+    });
+  const errors = predictions.map(({ observed, predicted }) => observed - predicted);
+  const scores = {
+    mae: mean(errors.map(Math.abs)),
+    rmse: Math.sqrt(mean(errors.map((error) => error ** 2))),
+    coverage: mean(predictions.map(({ observed, lower, upper }) => Number(lower <= observed && observed <= upper))),
+    logScore: sum(predictions.map(({ logDensity }) => logDensity)),
+  };
+  return { scores, predictions, converged: fitted.result.converged, warnings: [...own.warnings, ...fitted.warnings] };
+}

@@ -1,0 +1,158 @@
+// Posterior predictive checks: whether data replicated from a fitted model look like the data themselves.
+import { count } from "../../input/wording.js";
+import { type Dataset, isInformative } from "../../models/dataset.js";
+import { dot, mean, sum } from "../../numerics/vector.js";
+import { neighbourLists } from "../../spatial/graph.js";
+import { observation } from "../analysis.js";
+import { fitJob } from "../fit.js";
+import { type Inputs, parseOptions } from "../options.js";
+import type { Prediction } from "./holdout.js";
+import { type OptionsOf, PREDICTIVE_OPTIONS } from "./options.js";
+import { centralInterval, type Outcome, replicator, rounded, splitInputs, startJob } from "./shared.js";
+
+export type PredictiveOptions = Inputs & OptionsOf<typeof PREDICTIVE_OPTIONS>;
+
+export interface PredictiveCheck {
+  readonly statistic: string;
+  /** Means over the draws, and the replicates' central 95% interval. */
+  readonly observed: number;
+  readonly replicated: number;
+  readonly lower: number;
+  readonly upper: number;
+  /** The share of draws in which the replicate has the larger statistic, with ties counted as halves. */
+  readonly pValue: number;
+}
+
+export interface PredictiveResult extends Outcome {
+  readonly checks: readonly PredictiveCheck[];
+  /** The observed rows in the data's order, each with the same p-value for its own response. */
+  readonly rows: readonly (Omit<Prediction, "logDensity"> & Pick<PredictiveCheck, "pValue">)[];
+}
+
+/** One data set's responses, and their residuals from one draw's means. */
+interface Sample {
+  readonly responses: Float64Array;
+  readonly residuals: Float64Array;
+}
+
+const EXTREME = 0.025;
+/** Replicates are held together, so a large map gets fewer: about this many values. */
+const MOST_VALUES = 2 ** 24;
+const FEWEST_REPLICATES = 200;
+
+export async function predictive(given: PredictiveOptions): Promise<PredictiveResult> {
+  const { inputs, options } = splitInputs(given);
+  const { replicates, ...settings } = parseOptions(PREDICTIVE_OPTIONS, options);
+  const whole = startJob(inputs, settings);
+  const { dataset } = whole;
+  const cells = [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
+  const most = Math.min(replicates, Math.max(FEWEST_REPLICATES, Math.floor(MOST_VALUES / cells.length)));
+  const job = settings.method === "laplace" ? startJob(inputs, { draws: most, ...settings }, dataset) : whole;
+  const fitted = await fitJob(job);
+  const { count: size, replicate } = replicator(job, fitted, most);
+
+  const [means, responses] = [0, 1].map(() => Array.from({ length: size }, () => new Float64Array(cells.length)));
+  const rows: PredictiveResult["rows"][number][] = [];
+  cells.forEach((cell, index) => {
+    const own = replicate(cell);
+    const observed = dataset.response[cell];
+    for (let draw = 0; draw < size; draw++) {
+      means[draw][index] = own.means[draw];
+      responses[draw][index] = own.responses[draw];
+    }
+    const pValue = shareAbove(own.responses, () => observed);
+    rows[cell] = {
+      ...observation(job, cell),
+      observed,
+      predicted: mean(own.means),
+      ...centralInterval(own.responses),
+      pValue,
+    };
+  });
+
+  const observed = Float64Array.from(cells, (cell) => dataset.response[cell]);
+  const statistics = Object.entries(statisticsFor(dataset, cells));
+  const [ofData, ofReplicates] = [() => observed, (draw: number) => responses[draw]].map((responsesAt) =>
+    means.map((own, draw) => {
+      const sample = sampleOf(dataset, cells, responsesAt(draw), own);
+      return statistics.map(([, measure]) => measure(sample));
+    }),
+  );
+  const checks = statistics.map(([statistic], index): PredictiveCheck => {
+    const [data, replicas] = [ofData, ofReplicates].map((all) => Float64Array.from(all, (own) => own[index]));
+    const pValue = shareAbove(replicas, (draw) => data[draw]);
+    return { statistic, observed: mean(data), replicated: mean(replicas), ...centralInterval(replicas), pValue };
+  });
+  return {
+    findings: findingsOf(checks, size),
+    warnings: [...new Set([...whole.warnings, ...job.warnings, ...fitted.warnings])],
+    converged: fitted.result.converged,
+    options: { replicates: size, ...settings },
+    checks,
+    rows: [...dataset.rowOrder].flatMap((cell) => rows[cell] ?? []),
+  };
+}
+
+const shareAbove = (values: Float64Array, level: (draw: number) => number) =>
+  mean(values.map((value, draw) => (Math.sign(value - level(draw)) + 1) / 2));
+
+/** Residuals are taken on the scale that steadies the variance, so that no large area drowns the rest. */
+function sampleOf(
+  { family, trials }: Dataset,
+  cells: readonly number[],
+  responses: Float64Array,
+  means: Float64Array,
+): Sample {
+  const steadied = (value: number, index: number) => {
+    if (family === "gaussian") return value;
+    const tried = trials?.[cells[index]];
+    return 2 * (tried ? Math.sqrt(tried) * Math.asin(Math.sqrt(Math.min(1, value / tried))) : Math.sqrt(value));
+  };
+  return {
+    responses,
+    residuals: responses.map((value, index) => steadied(value, index) - steadied(means[index], index)),
+  };
+}
+
+function statisticsFor(dataset: Dataset, cells: readonly number[]): Record<string, (sample: Sample) => number> {
+  const areas = dataset.graph.ids.length;
+  const places = new Map(cells.map((cell, index) => [cell, index]));
+  const lists = neighbourLists(dataset.graph);
+  const pairsOf = (others: (cell: number) => readonly number[]) =>
+    Int32Array.from(
+      cells.flatMap((cell, index) =>
+        others(cell).flatMap((other) => (places.has(other) ? [index, places.get(other) ?? 0] : [])),
+      ),
+    );
+  const inSpace = pairsOf((cell) => lists[cell % areas].map((area) => cell - (cell % areas) + area));
+  const inTime = pairsOf((cell) => [cell + areas]);
+  const moran = (pairs: Int32Array) => (sample: Sample) => {
+    const centre = mean(sample.residuals);
+    const values = sample.residuals.map((value) => value - centre);
+    let total = 0;
+    for (let pair = 0; pair < pairs.length; pair += 2) total += values[pairs[pair]] * values[pairs[pair + 1]];
+    return (2 * total * values.length) / pairs.length / dot(values, values) || 0;
+  };
+  return {
+    dispersion: ({ residuals }) => dot(residuals, residuals) / residuals.length,
+    total: ({ responses }) => sum(responses),
+    maximum: ({ responses }) => responses.reduce((most, value) => Math.max(most, value)),
+    ...(dataset.family === "gaussian"
+      ? { minimum: ({ responses }: Sample) => responses.reduce((least, value) => Math.min(least, value)) }
+      : { zeros: ({ responses }: Sample) => responses.filter((value) => value === 0).length }),
+    ...(inSpace.length > 0 && { spatial_correlation: moran(inSpace) }),
+    ...(inTime.length > 0 && { temporal_correlation: moran(inTime) }),
+  };
+}
+
+function findingsOf(checks: readonly PredictiveCheck[], size: number): string[] {
+  const failed = checks.filter(({ pValue }) => Math.min(pValue, 1 - pValue) < EXTREME);
+  if (failed.length === 0) {
+    return [`The data look like the model's ${count(size, "replicate")} in all ${checks.length} statistics.`];
+  }
+  return failed.map(
+    ({ statistic, observed, replicated, pValue }) =>
+      `The model does not reproduce the ${statistic.replace("_", " ")}: ${rounded(observed)} in the data, and ` +
+      `${rounded(replicated)} in its replicates (p = ${pValue.toFixed(3)}).`,
+  );
+}

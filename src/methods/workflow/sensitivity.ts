@@ -1,0 +1,86 @@
+// Refits a model under a range of priors, to show which conclusions depend on the choice.
+import { InputError } from "../../errors.js";
+import { Priors } from "../../models/priors.js";
+import { argmax } from "../../numerics/vector.js";
+import { fitJob } from "../fit.js";
+import { type Inputs, parseOptions } from "../options.js";
+import type { ModelResult, Risk } from "../result.js";
+import { predictHeldOut, randomCells } from "./holdout.js";
+import { type OptionsOf, SENSITIVITY_OPTIONS } from "./options.js";
+import { type Outcome, splitInputs, startJob } from "./shared.js";
+
+export type SensitivityOptions = Inputs & OptionsOf<typeof SENSITIVITY_OPTIONS>;
+
+export interface SweepFit extends Pick<ModelResult, "converged" | "parameters" | "criteria"> {
+  readonly value: number;
+  readonly prior: string;
+  /** The largest change in a risk's mean from the first fit, in that fit's posterior sd. */
+  readonly riskChange: number;
+  /** From a second fit, without the held-out rows. Present if `share` was given. */
+  readonly mae?: number;
+}
+
+export interface SensitivityResult extends Outcome {
+  /** In the order of `values`. */
+  readonly fits: readonly SweepFit[];
+}
+
+export async function sensitivity(given: SensitivityOptions): Promise<SensitivityResult> {
+  const { inputs, options } = splitInputs(given);
+  const parsed = parseOptions(SENSITIVITY_OPTIONS, options);
+  const { vary, values, share, ...settings } = parsed;
+  if (!vary.includes("?")) {
+    throw new InputError(`--vary "${vary}" has no ? for the values to go in. Write it as in "tau2=pc(?, 0.01)".`);
+  }
+  const priors = values.map((value) => vary.replaceAll("?", String(value)));
+  // A value that its distribution refuses is better found now than after an hour of fits.
+  for (const prior of priors) new Priors([...settings.prior, prior]);
+  const whole = startJob(inputs, settings);
+  const held = share === undefined ? undefined : randomCells(whole, share);
+  const quiet = { ...inputs, onProgress: undefined };
+
+  const warnings = [...whole.warnings];
+  const fits: SweepFit[] = [];
+  let first: readonly Risk[] | undefined;
+  for (const [done, prior] of priors.entries()) {
+    whole.onProgress({ stage: "Fitting", done, total: priors.length });
+    const job = startJob(quiet, { ...settings, prior: [...settings.prior, prior] }, whole.dataset);
+    const { result, risks, warnings: own } = await fitJob(job);
+    const predicted = held && (await predictHeldOut(quiet, job, held));
+    warnings.push(
+      ...job.warnings,
+      ...[...own, ...(predicted?.warnings ?? [])]
+        .filter((text) => !job.warnings.includes(text))
+        .map((text) => `With ${prior}: ${text}`),
+    );
+    first ??= risks;
+    fits.push({
+      value: values[done],
+      prior,
+      converged: result.converged && predicted?.converged !== false,
+      parameters: result.parameters,
+      criteria: result.criteria,
+      riskChange: first.reduce(
+        (most, { mean, sd }, cell) => Math.max(most, Math.abs(risks[cell].mean - mean) / sd || 0),
+        0,
+      ),
+      ...(predicted && { mae: predicted.scores.mae }),
+    });
+  }
+  const converged = fits.every((fit) => fit.converged);
+  return { findings: findingsOf(fits), warnings: [...new Set(warnings)], converged, options: parsed, fits };
+}
+
+function findingsOf(fits: readonly SweepFit[]): string[] {
+  const [first] = fits;
+  const changes = Object.entries(first.parameters).map(([name, { mean, sd }]) => ({
+    name,
+    change: Math.max(...fits.map(({ parameters }) => Math.abs(parameters[name].mean - mean) / sd || 0)),
+  }));
+  const most = changes[argmax(changes.map(({ change }) => change))];
+  const risk = Math.max(...fits.map(({ riskChange }) => riskChange));
+  return [
+    `Over ${fits.length} priors, no risk moves by more than ${risk.toFixed(2)} posterior sd from its mean under ${first.prior}.`,
+    `The parameter that moves most is ${most.name}, by ${most.change.toFixed(2)} posterior sd.`,
+  ];
+}

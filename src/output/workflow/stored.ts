@@ -1,0 +1,61 @@
+// Reads back from a results folder what is needed to rank its run.
+import { join } from "node:path";
+import { z } from "zod";
+import { InputError } from "../../errors.js";
+import { readBytes } from "../../input/files.js";
+import { readTable, rowName } from "../../input/table.js";
+import { decodeText, parseJson } from "../../input/text.js";
+import { quote } from "../../input/wording.js";
+import type { RankedRun } from "../../methods/workflow/rank.js";
+import { SUMMARY } from "../folder.js";
+import { FORMAT_VERSION } from "../tables.js";
+
+const STORED = z.object({
+  format_version: z.number().max(FORMAT_VERSION),
+  model: z.string(),
+  converged: z.boolean(),
+  options: z.record(z.string(), z.unknown()),
+  files: z.array(z.string()),
+});
+
+const POINTWISE = "pointwise.csv";
+
+export async function readRun(folder: string): Promise<RankedRun> {
+  const [summaryPath, path] = [join(folder, SUMMARY), join(folder, POINTWISE)];
+  const text = decodeText(await readBytes(summaryPath), summaryPath);
+  const { data: summary } = STORED.safeParse(parseJson(text, summaryPath, "Run the fit again."));
+  if (!summary)
+    throw new InputError(`${summaryPath} is not the summary of a fitted model. Name the --out folder of a fit.`);
+  if (!summary.files.includes(POINTWISE))
+    throw new InputError(`${folder} has no ${POINTWISE}. Fit it again with this release.`);
+
+  const table = await readTable(path);
+  const cell = (row: number, name: string) => {
+    const column = table.columns.indexOf(name);
+    if (column < 0) throw new InputError(`${path} has no column ${name}. Run the fit again.`);
+    return table.rows[row][column];
+  };
+  const number = (row: number, name: string) => {
+    const value = Number(cell(row, name) || NaN);
+    if (!Number.isNaN(value) || cell(row, name) === "") return value;
+    throw new InputError(
+      `${path}, ${rowName(table, row)}: ${name} is ${quote(cell(row, name))}, which is not a number. Run the fit again.`,
+    );
+  };
+  const timed = table.columns.includes("time");
+  return {
+    ...summary,
+    areas: table.rows.map((_, row) => ({
+      id: cell(row, "id"),
+      ...(timed && { time: cell(row, "time") }),
+      observed: number(row, "observed"),
+    })),
+    pointwise: table.rows.map((_, row) => ({
+      dic: number(row, "dic"),
+      waic: number(row, "waic"),
+      looic: number(row, "looic"),
+      lmpl: number(row, "lmpl"),
+      paretoK: number(row, "pareto_k"),
+    })),
+  };
+}
