@@ -5,13 +5,14 @@
 // That removes the funnel between a field and its variance whether the data are rich or sparse. Each candidate has
 // its own constants, so changing candidate at a fixed position moves the field together with the matrix.
 import type { FreeValues } from "../models/hyperparameter.js";
-import type { LatentModel } from "../models/model.js";
+import type { LatentModel, PlacedTerm } from "../models/model.js";
 import { applyMatrix } from "../tensor/linear.js";
 import { mapSource, type Source } from "../tensor/operations.js";
-import { concat, constant, data, solve, type Tensor, total } from "../tensor/tensor.js";
+import { concat, constant, data, type Operand, solve, type Tensor, total } from "../tensor/tensor.js";
 import type { Anchor } from "./laplace/anchor.js";
 import { hessianWeights } from "./laplace/derivatives.js";
 import { varyingWeights } from "./laplace/sensitivity.js";
+import { dampingOf, leafResponse, settle } from "./vanishing.js";
 
 export interface Transported {
   readonly latent: Tensor;
@@ -48,16 +49,27 @@ export function transport(
   const weights = hessianWeights(model, free);
   const [anchored, shares] = [read((anchor) => anchor.weights), read((anchor) => anchor.shares)];
   const changes: Tensor[] = [];
+  const dampings = new Map<PlacedTerm, Tensor>();
+  let curvatureRatio = constant(1);
   const farChanges = varyingWeights(model).flatMap((group) => {
     const first = changes.length;
-    changes.push(...group.map((weight, index) => weights[weight].minus(anchored.at(first + index))));
-    const growth = total(changes.slice(first).map((change, index) => change.times(shares.at(first + index))));
+    const changesWith = (damping: Operand) =>
+      group.map((weight, index) => weights[weight].times(damping).minus(anchored.at(first + index)));
+    const growthOf = (own: Tensor[]) => total(own.map((change, index) => change.times(shares.at(first + index))));
+    const term = model.penalties[group[0]]?.term;
+    if (!term) curvatureRatio = weights[group[0]].over(anchored.at(first));
+    else if (term.vanishes) dampings.set(term, dampingOf(growthOf(changesWith(1))));
+    changes.push(...changesWith(dampings.get(term) ?? 1));
+    const growth = growthOf(changes.slice(first));
     const farness = growth.over(growth.max(growth.negate()).plus(1));
     return changes.slice(first).map((change) => change.times(farness));
   });
+  const leafWeight = weights[model.penalties.findIndex(({ term }) => term === model.leaves)];
+  const ofLeaves = model.leaves && leafResponse(anchors, leafWeight);
   const response = (part: "stiffness" | "pulls", inputs: readonly Tensor[]) => {
     const matrices = mapSource(anchors, (anchor) => anchor[part]);
-    return inputs.length > 0 ? applyMatrix(matrices, concat(inputs)) : constant(0).broadcast(normals.length);
+    const linear = inputs.length > 0 ? applyMatrix(matrices, concat(inputs)) : constant(0).broadcast(normals.length);
+    return linear.plus(ofLeaves?.[part] ?? 0);
   };
   const precision = response("stiffness", changes).plus(1).max(LEAST_PRECISION);
   const spread = precision.inverseSqrt();
@@ -77,14 +89,17 @@ export function transport(
   });
   const projected = whitened.minus(total(spare.map(({ removed }) => removed)));
   const triangles = mapSource(anchors, (anchor) => anchor.triangle);
+  const mapped = solve(triangles, projected.times(read((anchor) => anchor.scales)), true).plus(
+    read((anchor) => anchor.mean),
+  );
+  const settled = settle(model, anchors, mapped, dampings, spread.square().times(curvatureRatio));
 
   return {
-    latent: solve(triangles, projected.times(read((anchor) => anchor.scales)), true).plus(
-      read((anchor) => anchor.mean),
-    ),
+    latent: settled.latent,
     free,
     logJacobian: total([
       precision.log().sum().times(-0.5),
+      settled.logJacobian,
       ...bends.map(({ logSlope }) => logSlope),
       ...spare.map(({ logDensity }) => logDensity),
     ]),

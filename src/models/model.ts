@@ -5,6 +5,7 @@ import { applyMatrix } from "../tensor/linear.js";
 import { shared } from "../tensor/operations.js";
 import { data, type Tensor, total } from "../tensor/tensor.js";
 import type { FreeValues, Hyperparameter } from "./hyperparameter.js";
+import { findLeaves } from "./leaves.js";
 import type { Likelihood, Penalty, Term } from "./term.js";
 import { INTERCEPT } from "./terms/coefficients.js";
 
@@ -31,6 +32,8 @@ export class LatentModel {
   readonly hyperparameters: readonly Hyperparameter[];
   /** Every term's penalties, each with its term. */
   readonly penalties: readonly (Penalty & { readonly term: PlacedTerm })[];
+  /** Independent effects that are eliminated first, if there are any. */
+  readonly leaves?: PlacedTerm;
   readonly logConstant: number;
 
   constructor(
@@ -46,6 +49,7 @@ export class LatentModel {
     this.cells = likelihood.constants.length;
     this.hyperparameters = [...new Set([...terms, likelihood].flatMap((part) => part.hyperparameters))];
     this.penalties = this.terms.flatMap((term) => term.penalties.map((penalty) => ({ ...penalty, term })));
+    this.leaves = findLeaves(this.terms);
     this.logConstant = sum(likelihood.constants);
   }
 

@@ -1,9 +1,10 @@
 // Works out, for one candidate, the constants of the map from standard normals to its posterior (see transport.ts).
 import { type Pattern, pivots, triangleOf } from "../../numerics/cholesky.js";
-import { substitute, type UnitTriangle } from "../../numerics/sparse.js";
+import { type SparseMatrix, substitute, type UnitTriangle } from "../../numerics/sparse.js";
 import { orthonormalise, sum } from "../../numerics/vector.js";
 import { type Approximation, forPlausible, logScale } from "./approximate.js";
 import { CandidateProblem, type Gaussian, type LaplaceProblem } from "./conditional.js";
+import { splitLeaves } from "./leaves.js";
 import { type Sensitivity, sensitivityOf } from "./sensitivity.js";
 
 export interface Anchor extends Approximation, Sensitivity {
@@ -11,6 +12,8 @@ export interface Anchor extends Approximation, Sensitivity {
   /** With the Hessian near L D Lᵀ: L, and the diagonal of D^(-1/2). */
   readonly triangle: UnitTriangle;
   readonly scales: Float64Array;
+  /** The part of L that belongs to the leaves, negated, which `triangle` then lacks. */
+  readonly coupling?: SparseMatrix;
   /** An orthonormal basis of the constraints in whitened coordinates. */
   readonly basis: readonly Float64Array[];
   /** The constant part of the map's log Jacobian. */
@@ -31,7 +34,7 @@ function anchorAt(problem: LaplaceProblem, candidate: number, approximation: App
   const gaussian = own.gaussianAt(approximation);
   const diagonal = pivots(own.hessian.pattern, gaussian.factor);
   const scales = diagonal.map((pivot) => 1 / Math.sqrt(pivot));
-  const triangle = thinned(own.hessian.pattern, gaussian, diagonal);
+  const { triangle, coupling } = splitLeaves(problem.model, thinned(own.hessian.pattern, gaussian, diagonal));
   // The constraints hold exactly only if this basis comes from the same triangle that the sampler uses.
   const basis = problem.constraints.map((constraint) =>
     substitute(triangle, constraint.slice(), false).map((value, index) => value * scales[index]),
@@ -42,6 +45,7 @@ function anchorAt(problem: LaplaceProblem, candidate: number, approximation: App
     ...sensitivityOf(problem, own, gaussian),
     mean: gaussian.mean,
     triangle,
+    coupling,
     scales,
     basis,
     logJacobian,

@@ -13,6 +13,7 @@ export const ROUGH = 0.5;
 export const FINE = 0.003;
 const MOST_NEWTON_STEPS = 60;
 const SHORTEST_STEP = 1e-6;
+const ROUNDING = 1e-12;
 
 /** The log density at one latent vector. */
 interface State extends LikelihoodTerms {
@@ -90,7 +91,7 @@ export class CandidateProblem {
 
   /** Fits at the free hyperparameters `point`. A `start` must meet the constraints. */
   fit(point: Float64Array, start: Float64Array | undefined, tolerance: number): Marginal {
-    const { derivatives, structure, selections } = this.problem;
+    const { model, derivatives, structure, selections } = this.problem;
     const { weights, logNormaliser } = derivatives.prior(selections[this.candidate], point);
     let state = this.stateAt(start ?? this.firstGuess(weights), weights);
     for (let iteration = 0; iteration < MOST_NEWTON_STEPS; iteration++) {
@@ -99,7 +100,9 @@ export class CandidateProblem {
       const ascent = this.ascent(state, weights, state.score);
       const step = this.solve(factored, ascent.slice());
       const newton = { ascent, step, moves: multiply(structure.loading, step), skewness: derivatives.skewness() };
-      if (stepError(newton, state.curvature) < tolerance) {
+      // Where the curvature had to be raised to 0, a step errs at second order.
+      const unsure = model.likelihood.nonConcave ? dot(step, ascent) : 0;
+      if (stepError(newton, state.curvature) + unsure < tolerance) {
         const { value, ...rest } = this.integrate({ ...factored, mode: state, weights }, newton);
         if (!Number.isFinite(value + logNormaliser)) break;
         return { ...rest, point, value: value + logNormaliser };
@@ -169,10 +172,21 @@ export class CandidateProblem {
   /** Undefined where the Hessian is not positive definite. */
   factor(weights: Float64Array, curvature: Float64Array): Factored | undefined {
     const { pattern } = this.hessian;
-    const factor = this.hessian.assemble(weights, curvature);
-    if (!factorise(pattern, factor)) return undefined;
+    const factor = this.factorised(weights, curvature);
+    if (!factor) return undefined;
     const basis = this.problem.constraints.map((constraint) => whiten(pattern, factor, constraint.slice()));
     return { factor, basis, logVolume: orthonormalise(basis) };
+  }
+
+  /** The factor alone. Along a constraint an intrinsic term's Hessian can be so flat that rounding makes it negative. */
+  factorised(weights: Float64Array, curvature: Float64Array): Float64Array | undefined {
+    const { pattern, assemble } = this.hessian;
+    const values = assemble(weights, curvature);
+    if (factorise(pattern, values)) return values;
+    if (!this.problem.model.terms.some((term) => term.unconstrained)) return undefined;
+    const raised = assemble(weights, curvature);
+    for (const slot of pattern.starts.subarray(0, -1)) raised[slot] *= 1 + ROUNDING;
+    return factorise(pattern, raised) ? raised : undefined;
   }
 
   /** Multiplies by the constrained covariance, in place. */

@@ -43,7 +43,9 @@ export function deriveFrom(model: LatentModel): Derivatives {
   // Cells are independent, so the gradient of a sum over them is each one's own derivative.
   const logDensity = model.likelihood.logDensity(predictor, free).sum();
   const [score] = gradient(logDensity, [predictor]);
-  const [second] = gradient(score.sum(), [predictor]);
+  const [exactSecond] = gradient(score.sum(), [predictor]);
+  // Negative curvature is raised to 0, which keeps the Hessian positive definite. The mode is where it was.
+  const second = model.likelihood.nonConcave ? exactSecond.min(0) : exactSecond;
   const [third] = gradient(second.sum(), [predictor]);
   const inputs = {
     shifts: variable("shifts", cells),

@@ -67,11 +67,14 @@ export class HessianStructure {
 
   /** One order for every candidate, so that a whitened coordinate means much the same under each. */
   private findOrder(): Int32Array {
-    const { size, terms, penalties } = this.model;
+    const { size, terms, penalties, leaves } = this.model;
     const global = new Uint8Array(size);
     for (const term of terms) if (term.global) global.fill(1, term.start, term.start + term.loading.columns);
+    const early = new Uint8Array(size);
+    if (leaves) early.fill(1, leaves.start, leaves.start + leaves.loading.columns);
     const adjacency = Array.from({ length: size }, (): number[] => []);
     const link = (row: number, column: number) => {
+      if (early[row] || early[column]) return;
       if (row === column || global[row] || global[column] || adjacency[row].includes(column)) return;
       adjacency[row].push(column);
       adjacency[column].push(row);
@@ -84,7 +87,10 @@ export class HessianStructure {
     }
     const order = minimumDegreeOrder(adjacency);
     return joined(
-      order.filter((index) => !global[index]),
+      joined(
+        order.filter((index) => early[index]),
+        order.filter((index) => !early[index] && !global[index]),
+      ),
       order.filter((index) => global[index]),
     );
   }

@@ -1,18 +1,23 @@
 // How the latent vector's conditional posterior moves, in whitened coordinates, as the hyperparameters leave their mode.
-import type { LatentModel } from "../../models/model.js";
-import { factorise, pivots, unwhiten, whiten } from "../../numerics/cholesky.js";
+import type { LatentModel, PlacedTerm } from "../../models/model.js";
+import { pivots, unwhiten, whiten } from "../../numerics/cholesky.js";
 import { multiply, multiplyTransposed, type SparseMatrix, sparseMatrix } from "../../numerics/sparse.js";
 import { addScaled, projectOut, sum } from "../../numerics/vector.js";
 import { variable } from "../../tensor/tensor.js";
 import type { CandidateProblem, Gaussian, LaplaceProblem } from "./conditional.js";
 import { hessianWeights } from "./derivatives.js";
+import { type LeafResponse, saturationOf } from "./leaves.js";
 
-/** The weights that depend on hyperparameters, numbered as in `hessianWeights`, and grouped by the term they belong to. */
+/**
+ * The weights that depend on hyperparameters, numbered as in `hessianWeights`, and grouped by the term they belong to.
+ * The leaves' weight is dealt with apart.
+ */
 export function varyingWeights(model: LatentModel): number[][] {
   const weights = hessianWeights(model, () => variable("any"));
   const groups = new Map<unknown, number[]>();
   weights.forEach(({ operation }, index) => {
     const term = model.penalties[index]?.term;
+    if (term && term === model.leaves) return;
     if (operation.kind !== "constant") groups.set(term, [...(groups.get(term) ?? []), index]);
   });
   return [...groups.values()];
@@ -31,6 +36,7 @@ export interface Sensitivity {
    * change in the Hessian, which matters once a variance has shrunk by a large factor.
    */
   readonly pulls: SparseMatrix;
+  readonly leaves?: LeafResponse;
 }
 
 const RELATIVE_STEP = 1e-4;
@@ -41,6 +47,8 @@ const FARNESS = FAR / (1 + FAR);
 /** With more terms than this, each governs only part of the latent vector, and negligible entries are left out. */
 const MOST_DENSE_TERMS = 2;
 const NEGLIGIBLE = 1e-3;
+/** A coordinate with more than this share of its length along the constraints is all but removed by them. */
+const SPARE = 0.999;
 
 export function sensitivityOf(
   { model, structure }: LaplaceProblem,
@@ -57,12 +65,17 @@ export function sensitivityOf(
     indices.includes(likelihood) ? mode.curvature.map((value) => value * (1 + growth)) : mode.curvature,
   ];
 
+  // Where the penalties are singular, such a coordinate's pivot is mostly rounding error.
+  const singular = model.terms.some((term) => term.unconstrained);
+  const isSpare = (entry: number) => singular && sum(basis.map((direction) => direction[entry] ** 2)) > SPARE;
+  const gainsOf = (changed: Float64Array | undefined): Float64Array =>
+    changed
+      ? pivots(pattern, changed).map((pivot, entry) => (isSpare(entry) ? 0 : pivot / diagonal[entry] - 1))
+      : new Float64Array(model.size);
+
   // Both are for doubling a weight, to first order.
-  const stiffnessOf = (index: number): Float64Array => {
-    const nudged = hessian.assemble(...grown([index], RELATIVE_STEP));
-    if (!factorise(pattern, nudged)) return new Float64Array(model.size);
-    return pivots(pattern, nudged).map((pivot, entry) => (pivot / diagonal[entry] - 1) / RELATIVE_STEP);
-  };
+  const stiffnessOf = (index: number): Float64Array =>
+    gainsOf(own.factorised(...grown([index], RELATIVE_STEP))).map((gain) => gain / RELATIVE_STEP);
   const forceOf = (index: number): Float64Array => {
     if (index === likelihood) return multiplyTransposed(structure.loading, mode.score);
     const { start, loading, centre } = model.penalties[index].term;
@@ -96,6 +109,13 @@ export function sensitivityOf(
     return { indices, stiffness, pulls, corrections, shares };
   });
 
+  const responseOf = (leaves: PlacedTerm): LeafResponse => {
+    const index = model.penalties.findIndex(({ term }) => term === leaves);
+    const stiffness = stiffnessOf(index);
+    const saturation = saturationOf(leaves, stiffness, gainsOf(own.factorised(...grown([index], FAR))), FAR);
+    return { weight: weights.slice(index, index + 1), stiffness, pulls: whitened(forceOf(index)), saturation };
+  };
+
   const anchored = Float64Array.from(groups.flatMap(({ indices }) => indices.map((index) => weights[index])));
   const perUnit = (column: number) =>
     anchored[column % anchored.length] === 0 ? 0 : 1 / anchored[column % anchored.length];
@@ -109,6 +129,7 @@ export function sensitivityOf(
       });
     });
   return {
+    leaves: model.leaves && responseOf(model.leaves),
     weights: anchored,
     shares: Float64Array.from(
       groups.flatMap(({ shares }) => shares),

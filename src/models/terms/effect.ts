@@ -62,6 +62,7 @@ function termIn(
   const logGram = basis ? datum(basis.logGram) : 0;
   return {
     loading: basis ? matrixProduct(loading, basis.columns) : loading,
+    vanishes: hyperparameters.length > 0,
     global: size ** 2 <= loading.rows,
     hyperparameters: [...hyperparameters, ...dependence.hyperparameters],
     penalties: dependence.parts.map(({ matrix, weight }) => ({
