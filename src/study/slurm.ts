@@ -24,8 +24,11 @@ export const SLURM_OPTIONS = {
   sbatch: z
     .array(matching(/^--[a-z]/, "a long option of sbatch, as in --sbatch=--qos=short"))
     .default([])
-    .describe("Any other option for the array, as in --sbatch=--gres=gpu:1; repeatable"),
+    .describe("Any other option of sbatch, as in --sbatch=--gres=gpu:1; repeatable"),
 };
+
+/** The merge needs a cluster's compulsory options, such as --qos, but it is one job and has no use for a GPU. */
+const ARRAY_ONLY = /^--(array|gres|gpu|[a-z]+-per-gpu)/;
 
 export interface SlurmRequest extends z.output<z.ZodObject<typeof SLURM_OPTIONS>> {
   readonly out: string;
@@ -45,7 +48,9 @@ function scriptsOf(request: SlurmRequest): Record<string, string> {
   const folder = join(out, "slurm");
   const flags = (values: Record<string, string | number | undefined>) =>
     Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}=${value}`]));
-  // In a log's name, Slurm gives % a meaning unless there is a backslash.
+  // In a log's name, Slurm gives % a meaning unless it is doubled, and drops every backslash.
+  if (out.includes("\\"))
+    throw new InputError(`Slurm cannot write logs in ${out}. Choose an --out without a backslash.`);
   const log = (name: string) => join(folder.replaceAll("%", "%%"), name);
   const both = flags({ time: timeLimit, mem: memory, partition, account, nodes: 1, ntasks: 1 });
   const array = flags({
@@ -55,6 +60,7 @@ function scriptsOf(request: SlurmRequest): Record<string, string> {
     output: log("shard-%a.log"),
   });
   const merge = flags({ "job-name": "arealis-merge", output: log("merge.log") });
+  const forMerge = sbatch.filter((option) => !ARRAY_ONLY.test(option));
   const run = [...program, "study", "run", ...study, "--out", out, "--resume"];
   const script = (...lines: string[]) => `${["#!/bin/sh", ...lines].join("\n")}\n`;
   return {
@@ -69,7 +75,7 @@ function scriptsOf(request: SlurmRequest): Record<string, string> {
       `array=$(sbatch --parsable --open-mode=append ${shellWords([...array, ...both, ...sbatch, join(folder, "array.sh")])})`,
       'echo "Submitted the array as job $array."',
       "# The merge runs however the array ends, so that its log names whatever is missing.",
-      `merge=$(sbatch --parsable --dependency="afterany:\${array%%;*}" ${shellWords([...merge, ...both, join(folder, "merge.sh")])})`,
+      `merge=$(sbatch --parsable --dependency="afterany:\${array%%;*}" ${shellWords([...merge, ...both, ...forMerge, join(folder, "merge.sh")])})`,
       'echo "Submitted the merge as job $merge."',
     ),
   };

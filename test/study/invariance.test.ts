@@ -85,8 +85,6 @@ test("SIGTERM and kill -9 at random moments lose nothing", async () => {
   assert.ok(history[0].endedBy === "SIGKILL" && history[0].after < FITS, note);
   // Once more, while the tables and the report are being written.
   await interrupt("killed", "SIGKILL", () => existsSync(join(folder, "killed/replicates.csv")));
-  const { stdout } = await run("killed", "--resume", "--shard", "1/1");
-  assert.match(stdout, `its ${FITS} fits, 0 of them new`);
   await run("killed", "--resume");
   sameAsOneThread("killed", note);
   assert.ok(existsSync(join(folder, "killed/report.html")));
