@@ -1,5 +1,5 @@
 // The generalised linear model without random effects, fitted by iteratively reweighted least squares.
-import { type Dataset, type Family, isInformative } from "../models/dataset.js";
+import { type BaseFamily, baseFamily, type Dataset, isInformative } from "../models/dataset.js";
 import { cholesky, solveLower, solveUpper } from "../numerics/dense.js";
 import { logGamma } from "../numerics/gamma.js";
 
@@ -33,7 +33,7 @@ interface Likelihood {
 const softplus = (value: number): number => Math.max(value, 0) + Math.log1p(Math.exp(-Math.abs(value)));
 const timesLog = (count: number, value: number): number => (count === 0 ? 0 : count * Math.log(value));
 
-const LIKELIHOODS: Record<Family, Likelihood> = {
+const LIKELIHOODS: Record<BaseFamily, Likelihood> = {
   poisson: {
     link: (response) => Math.log(response + 0.5),
     mean: Math.exp,
@@ -98,7 +98,7 @@ function orthonormalise(columns: readonly Float64Array[]): Float64Array {
 
 /** The informative cells, with orthonormal columns. */
 interface Problem {
-  readonly family: Family;
+  readonly family: BaseFamily;
   readonly response: Float64Array;
   readonly trials: Float64Array;
   readonly offset: Float64Array;
@@ -170,7 +170,7 @@ function logLikelihoodFrom({ family, response, trials }: Problem, deviance: numb
 
 /** Maximum likelihood over the informative cells, with the conventions of R's `glm`. */
 export function fitGlm(dataset: Dataset): GlmFit {
-  const { family } = dataset;
+  const family = baseFamily(dataset.family);
   const informative = (vector: Float64Array): Float64Array => vector.filter((_, cell) => isInformative(dataset, cell));
   const response = informative(dataset.response);
   const trials = dataset.trials ? informative(dataset.trials) : new Float64Array(response.length).fill(1);

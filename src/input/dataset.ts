@@ -2,6 +2,7 @@
 import { InputError } from "../errors.js";
 import { type Dataset, isInformative } from "../models/dataset.js";
 import { buildDesign } from "../models/formula/design.js";
+import { readEffects } from "../models/formula/effects.js";
 import { parseFormula } from "../models/formula/parse.js";
 import { requireFullRank } from "../models/formula/rank.js";
 import { expandTerms } from "../models/formula/terms.js";
@@ -14,6 +15,8 @@ import { type TableInput, toTable } from "./table.js";
 export interface DatasetInput extends GraphInput, PanelInput, OutcomeInput {
   readonly data: TableInput;
   readonly formula: string;
+  /** The column whose differences between neighbours make boundaries. */
+  readonly dissimilarity?: string;
 }
 
 /** Throws InputError for anything that cannot be fitted. The notices tell the user of whatever else is unusual. */
@@ -50,7 +53,27 @@ function assemble(input: DatasetInput, notices: string[]): Dataset {
         "trials. Check the columns named in --formula.",
     );
   }
-  const design = buildDesign(terms, frame);
+  const { fixed, effects } = readEffects(terms, frame, { ...panel, id: input.id, time: input.time }, notices);
+  const design = buildDesign(fixed, frame);
   requireFullRank(design, informative);
-  return { graph, periods: panel.periods, ...outcome, design, rowOrder: panel.rowOrder };
+  const dissimilarity = input.dissimilarity === undefined ? undefined : readDissimilarity(input.dissimilarity, frame);
+  return { graph, periods: panel.periods, ...outcome, design, effects, dissimilarity, rowOrder: panel.rowOrder };
+}
+
+function readDissimilarity(column: string, frame: PanelFrame): Float64Array {
+  const labels = frame.labels(column, "--dissimilarity");
+  const values = frame.numbers(column);
+  const areas = frame.panel.ids.length;
+  frame.reject(
+    (cell) => labels[cell] === null,
+    () => `${column} is missing. Fill it in: --dissimilarity needs a value for every area.`,
+  );
+  frame.reject(
+    (cell) => values[cell] !== values[cell % areas],
+    (cell) =>
+      `${column} is ${values[cell]}, but ${values[cell % areas]} in the first period. Give each area one value.`,
+  );
+  if (values.every((value) => value === values[0]))
+    throw new InputError(`--dissimilarity: ${column} is ${values[0]} in every area. Name a column that varies.`);
+  return values.slice(0, areas);
 }

@@ -1,6 +1,6 @@
 // Reads the response, trials and offset of a formula, and checks them against the family.
 import { InputError } from "../errors.js";
-import { type Dataset, FAMILIES, type Family } from "../models/dataset.js";
+import { baseFamily, type Dataset, FAMILIES, type Family } from "../models/dataset.js";
 import { describeValues, evaluate, requireComplete } from "../models/formula/evaluate.js";
 import {
   columnsIn,
@@ -57,7 +57,7 @@ export function readOutcome(
   const silent = "but add nothing to the likelihood";
   report((cell) => response[cell] === 0 && offset[cell] === -Infinity, "The expected count is zero", silent);
   report((cell) => response[cell] === 0 && trials?.[cell] === 0, "There are zero trials", silent);
-  if (family === "poisson" && offset.some((value) => value > IMPLAUSIBLE_OFFSET)) {
+  if (baseFamily(family) === "poisson" && offset.some((value) => value > IMPLAUSIBLE_OFFSET)) {
     notices.push(
       `The offset exceeds ${IMPLAUSIBLE_OFFSET}, but should be on the log scale. Did you mean offset(log(...))?`,
     );
@@ -148,7 +148,7 @@ function readOffset(
 ): Float64Array {
   const total = new Float64Array(frame.size);
   for (const expression of offsets) {
-    const values = evaluate(expression, frame, family === "poisson");
+    const values = evaluate(expression, frame, baseFamily(family) === "poisson");
     requireComplete(expression, frame);
     frame.reject(
       (cell) => values[cell] === -Infinity && response[cell] > 0,

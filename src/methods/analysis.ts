@@ -1,4 +1,5 @@
 // Puts an analysis together from the models that it fitted.
+import { baseFamily } from "../models/dataset.js";
 import type { Fitted } from "./estimate.js";
 import type { Job } from "./job.js";
 import type { Analysis, AreaResult } from "./result.js";
@@ -67,6 +68,8 @@ export function observation(
     observed: Number.isNaN(response[cell]) ? null : response[cell],
     // Rounding undoes the last-digit error of going through the logarithm.
     expected:
-      family === "poisson" ? Number(Math.exp(offset[cell]).toPrecision(14)) : neutralRisk * (trials?.[cell] ?? 1),
+      baseFamily(family) === "poisson"
+        ? Number(Math.exp(offset[cell]).toPrecision(14))
+        : neutralRisk * (trials?.[cell] ?? 1),
   };
 }

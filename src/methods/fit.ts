@@ -2,16 +2,19 @@
 import type { z } from "zod";
 import { InputError } from "../errors.js";
 import { periodCount } from "../models/dataset.js";
-import { PRESET_NAMES, PRESETS } from "../models/presets.js";
-import { assembleAnalysis } from "./analysis.js";
+import { PRESET_NAMES, PRESETS, type Preset } from "../models/presets.js";
+import { type AnalysisParts, assembleAnalysis } from "./analysis.js";
 import { estimate, type Fitted } from "./estimate.js";
 import { Job } from "./job.js";
-import { type Inputs, oneOf, parseOptions, rho, SHARED_OPTIONS } from "./options.js";
+import { type Inputs, oneOf, parseOptions, rho, SHARED_OPTIONS, text } from "./options.js";
 import type { Analysis } from "./result.js";
 
 export const FIT_OPTIONS = {
-  model: oneOf(PRESET_NAMES).default("leroux").describe("The random effects"),
-  rho: rho().default("estimate").describe("The strength of spatial dependence, or estimate"),
+  model: oneOf([...PRESET_NAMES, "dissimilarity"])
+    .optional()
+    .describe("The random effects: leroux by default, or none if the formula has its own"),
+  rho: rho().optional().describe("The strength of spatial dependence, or estimate, which is the default"),
+  dissimilarity: text().optional().describe("For --model dissimilarity: the column whose steps make boundaries"),
   method: oneOf(["hmc", "laplace"])
     .default("hmc")
     .describe("Exact sampling, or a nested Laplace approximation, which is faster on large maps and tests itself"),
@@ -24,28 +27,61 @@ export type FitOptions = Inputs & z.input<z.ZodObject<typeof FIT_OPTIONS>>;
 /** Estimates each area's risk with smoothing between neighbours. Throws `InputError` for faults in data or options. */
 export async function fit({ data, map, neighbours, onProgress, signal, ...options }: FitOptions): Promise<Analysis> {
   const job = new Job({ data, map, neighbours, onProgress, signal }, parseOptions(FIT_OPTIONS, options));
-  return assembleAnalysis(job, { command: "fit", reported: await fitJob(job) });
+  return assembleAnalysis(job, { command: "fit", ...(await fitParts(job)) });
 }
 
 /** Builds the model that a job's settings describe, and finds its posterior by the method that they name. */
 export async function fitJob(job: Job<FitSettings>): Promise<Fitted> {
+  return (await fitParts(job)).reported;
+}
+
+const DISSIMILARITY = { leastPeriods: 1, constant: true, hasRho: true, hmcOnly: true };
+/** Boundaries mean something only where the other neighbours are smoothed strongly (Lee and Mitchell 2012). */
+const DISSIMILARITY_RHO = 0.99;
+
+async function fitParts(job: Job<FitSettings>): Promise<Omit<AnalysisParts, "command">> {
   const { dataset, settings, priors } = job;
-  const { leastPeriods, build } = PRESETS[settings.model];
+  const name = settings.model ?? (dataset.effects?.length ? "none" : "leroux");
+  if (name === "dissimilarity") {
+    if (!dataset.dissimilarity)
+      throw new InputError(
+        "--model dissimilarity needs a column to compare neighbours by. Add --dissimilarity COLUMN.",
+      );
+    checkChoice(job, name, DISSIMILARITY);
+    const { fitDissimilarity } = await import("./dissimilarity.js");
+    return fitDissimilarity(job, dataset.dissimilarity, settings.rho ?? DISSIMILARITY_RHO);
+  }
+  if (dataset.dissimilarity) throw new InputError("--dissimilarity has no effect here. Add --model dissimilarity.");
+  checkChoice(job, name, PRESETS[name]);
+  const options = { model: name, rho: settings.rho ?? "estimate" } as const;
+  const request = {
+    name: name === "none" && dataset.effects?.length ? "formula" : name,
+    model: PRESETS[name].build(dataset, options.rho, priors),
+  };
+  priors.requireAllUsed();
+  const method = settings.method === "hmc" ? estimate : (await import("./laplace.js")).approximateModel;
+  return { reported: await method(job, request), options };
+}
+
+function checkChoice(
+  { dataset, settings, warnings }: Job<FitSettings>,
+  name: string,
+  preset: Omit<Preset, "build">,
+): void {
   const periods = periodCount(dataset);
-  if (periods < leastPeriods) {
+  if (periods < preset.leastPeriods) {
     throw new InputError(
-      `--model ${settings.model} needs ${leastPeriods} periods or more, and the data have ${periods}. ` +
+      `--model ${name} needs ${preset.leastPeriods} periods or more, and the data have ${periods}. ` +
         "Name the column of periods with --time, or use --model leroux.",
     );
   }
-  if (periods > 1 && leastPeriods === 1) {
-    job.warnings.push(
-      `--model ${settings.model} gives an area the same effect in every period. To let it change, use --model st-ar1.`,
+  if (typeof settings.rho === "number" && !preset.hasRho)
+    throw new InputError(`--model ${name} has no rho to fix at ${settings.rho}. Drop --rho, or use --model leroux.`);
+  if (settings.method !== "hmc" && preset.hmcOnly)
+    throw new InputError(`--model ${name} cannot be fitted by --method ${settings.method}. Use --method hmc.`);
+  if (periods > 1 && preset.constant && !dataset.effects?.length) {
+    warnings.push(
+      `--model ${name} gives an area the same effect in every period. To let it change, use --model st-ar1.`,
     );
   }
-  const model = build(dataset, settings.rho, priors);
-  priors.requireAllUsed();
-  const request = { name: settings.model, model };
-  if (settings.method === "hmc") return estimate(job, request);
-  return (await import("./laplace.js")).approximateModel(job, request);
 }

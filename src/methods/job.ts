@@ -2,7 +2,7 @@
 import { Journal } from "../inference/journal.js";
 import type { Progress } from "../inference/sampling/sample.js";
 import { prepareDataset } from "../input/dataset.js";
-import { type Dataset, isInformative } from "../models/dataset.js";
+import { baseFamily, type Dataset, isInformative } from "../models/dataset.js";
 import { Priors } from "../models/priors.js";
 import { deriveKey, type Key, seedKey } from "../numerics/random.js";
 import type { Inputs, SharedSettings } from "./options.js";
@@ -39,7 +39,7 @@ export class Job<Settings extends SharedSettings = SharedSettings> {
     dataset.response.forEach((value, cell) => {
       if (isInformative(dataset, cell)) [total, size] = [total + value, size + (dataset.trials?.[cell] ?? 1)];
     });
-    this.neutralRisk = dataset.family === "poisson" ? 1 : total / size;
+    this.neutralRisk = baseFamily(dataset.family) === "poisson" ? 1 : total / size;
   }
 
   /** Each step draws from a stream of its own, so leaving one out does not change the others. */

@@ -12,7 +12,7 @@ export function residuals(dataset: Dataset): Float64Array {
   const padding = response.some((count, cell) => count === 0 && isInformative(dataset, cell)) ? 0.5 : 0;
   const linked = (value: number, cell: number): number => {
     if (trials) return Math.log((value + 0.5) / (trials[cell] - value + 0.5));
-    return family === "poisson" ? Math.log(value + padding) : value;
+    return family === "gaussian" ? value : Math.log(value + padding);
   };
   return response.map((value, cell) => {
     if (!isInformative(dataset, cell)) return Number.NaN;

@@ -2,8 +2,40 @@
 import { mean } from "../numerics/vector.js";
 import type { AreaGraph } from "../spatial/graph.js";
 
-export const FAMILIES = ["poisson", "binomial", "gaussian"] as const;
+export const FAMILIES = ["poisson", "binomial", "negative-binomial", "gaussian", "zero-inflated-poisson"] as const;
 export type Family = (typeof FAMILIES)[number];
+export type BaseFamily = "poisson" | "binomial" | "gaussian";
+
+/** The family that has the same kind of response and link, without extra dispersion or zeros. */
+export function baseFamily(family: Family): BaseFamily {
+  return family === "binomial" || family === "gaussian" ? family : "poisson";
+}
+
+export type EffectKind =
+  "iid" | "icar" | "proper" | "besag" | "leroux" | "bym" | "bym2" | "dean" | "rw1" | "rw2" | "ar1" | "ar2";
+
+/** What an effect runs over: the areas, or a column's levels in order. */
+export interface EffectIndex {
+  readonly kind: EffectKind;
+  readonly column: string;
+  readonly onAreas: boolean;
+  readonly levels: readonly string[];
+}
+
+export interface RandomEffect {
+  /** Names its parameters, as in `tau2[label]`. */
+  readonly label: string;
+  /** More than one makes an interaction. */
+  readonly indices: readonly EffectIndex[];
+  /** The groups that each have an independent copy. */
+  readonly copies?: readonly string[];
+  /** Each cell's entry, counting through the copies and then each index, with the last running fastest. */
+  readonly entries: Int32Array;
+  /** What multiplies the effect in each cell, for a random slope. */
+  readonly weights?: Float64Array;
+  /** Whether its entries are reported as parameters, where the user has said. */
+  readonly report?: boolean;
+}
 
 /** The model matrix in the covariates' original units. It has full column rank over the informative cells. */
 export interface Design {
@@ -31,6 +63,10 @@ export interface Dataset {
   /** Binomial trials; null for the other families. */
   readonly trials: Float64Array | null;
   readonly design: Design;
+  /** The formula's random effects. */
+  readonly effects?: readonly RandomEffect[];
+  /** Each area's value of the column named by `--dissimilarity`. */
+  readonly dissimilarity?: Float64Array;
   /** Every cell once, in the order of the data's rows. */
   readonly rowOrder: Int32Array;
 }
@@ -50,6 +86,7 @@ export function periodOf(dataset: Dataset, period: number): Dataset {
   return {
     ...dataset,
     periods: null,
+    effects: undefined,
     response: slice(dataset.response),
     offset: slice(dataset.offset),
     trials: dataset.trials && slice(dataset.trials),

@@ -65,8 +65,8 @@ export class Priors {
     }
   }
 
-  real(name: string, group: string): NormalPrior {
-    return this.find<NormalPrior>(name, group, ["normal"], { name: "normal", mean: 0, sd: Math.sqrt(1000) });
+  real(name: string, group: string, sd = Math.sqrt(1000)): NormalPrior {
+    return this.find<NormalPrior>(name, group, ["normal"], { name: "normal", mean: 0, sd });
   }
 
   /** The prior may be on the variance (`tau2`), the standard deviation (`tau`) or the precision (`1/tau2`). */

@@ -1,4 +1,5 @@
 // The models for several periods.
+import { InputError } from "../errors.js";
 import { selector } from "../numerics/sparse.js";
 import type { EdgeMask } from "../spatial/graph.js";
 import { type Dataset, periodCount, typicalVariance } from "./dataset.js";
@@ -64,6 +65,9 @@ export function separateModel(
   priors: Priors,
 ): LatentModel {
   const { graph, response, design } = dataset;
+  if (masks.length > 1 && dataset.effects?.length) {
+    throw new InputError("--structure dynamic cannot take random effects in --formula. Remove them, or use static.");
+  }
   const periods = dataset.periods ?? [];
   const areas = graph.ids.length;
   const typical = typicalVariance(dataset);

@@ -7,6 +7,7 @@ import { proportion, variance } from "./hyperparameter.js";
 import type { LatentModel } from "./model.js";
 import type { Priors } from "./priors.js";
 import { regression } from "./regression.js";
+import type { Term } from "./term.js";
 import { leroux } from "./terms/leroux.js";
 import type { EffectOptions } from "./terms/library.js";
 import { estimatedPrecision, fixedPrecision, type SpatialPrecision } from "./terms/precision.js";
@@ -25,20 +26,24 @@ export function lerouxPrecision(
 }
 
 /** The options of an effect that is the same for an area in every period. */
-export function overAreas(dataset: Dataset, priors: Priors): EffectOptions {
+export function overAreas(dataset: Dataset, priors: Priors, rho: Rho = "estimate"): EffectOptions {
   const { graph, response, design } = dataset;
   const areas = graph.ids.length;
   const loading = selector(response.length, areas, (cell) => cell % areas);
-  return { graph, priors, loading, typical: typicalVariance(dataset), levelled: design.intercept };
+  const fixed = rho === "estimate" ? undefined : rho;
+  return { graph, priors, loading, rho: fixed, typical: typicalVariance(dataset), levelled: design.intercept };
 }
 
-export function spatialModel(dataset: Dataset, masks: readonly EdgeMask[], rho: Rho, priors: Priors): LatentModel {
+export function lerouxTerm(dataset: Dataset, masks: readonly EdgeMask[], rho: Rho, priors: Priors): Term {
   const { graph, design } = dataset;
-  const field = leroux({
+  return leroux({
     loading: overAreas(dataset, priors).loading,
     precision: lerouxPrecision(graph, { slot: 0, variants: masks }, rho, priors),
     variance: variance("tau2", priors.variance("tau2"), typicalVariance(dataset)),
     centred: design.intercept,
   });
-  return regression(dataset, priors, [field]);
+}
+
+export function spatialModel(dataset: Dataset, masks: readonly EdgeMask[], rho: Rho, priors: Priors): LatentModel {
+  return regression(dataset, priors, [lerouxTerm(dataset, masks, rho, priors)]);
 }

@@ -147,7 +147,11 @@ test("fuzzed priors", () => {
   const pieces = [..."=(),-. 019e", "normal", "Infinity", "1e999", "0x1", "__proto__", "constructor", "\n"];
   return fuzz(3000, fc.array(mutated(valid, pieces), { maxLength: 2 }), (texts) => {
     const priors = new Priors(texts);
-    for (const { name, ...values } of [priors.real("x", "beta"), priors.variance("tau2"), priors.proportion("rho")]) {
+    for (const { name, ...values } of [
+      priors.real("x", "beta"),
+      priors.variance("tau2").distribution,
+      priors.proportion("rho"),
+    ]) {
       assert.ok(Object.values(values).every(Number.isFinite), name);
     }
     priors.requireAllUsed();

@@ -1,6 +1,7 @@
 // Finds the borders across which risk changes sharply, and estimates risk without smoothing over them.
 import type { z } from "zod";
 import { count } from "../../input/wording.js";
+import { baseFamily } from "../../models/dataset.js";
 import { assembleAnalysis } from "../analysis.js";
 import { analyse, TWO_STAGE_OPTIONS } from "../candidates/analyse.js";
 import { verdict } from "../check/verdict.js";
@@ -36,7 +37,7 @@ export async function boundaries({
     dataset.design.names.length > Number(dataset.design.intercept) ? ", after allowing for the covariates" : "";
   const flagged =
     `At ${edges.filter(({ boundary }) => boundary).length} of ${count(edges.length, "border")}, ` +
-    `${STEP_WORDS[dataset.family]} ${Number(step.toPrecision(3))}${adjusted}. ` +
+    `${STEP_WORDS[baseFamily(dataset.family)]} ${Number(step.toPrecision(3))}${adjusted}. ` +
     `At most ${Number((100 * settings.fdr).toPrecision(3))}% of these are expected to be false alarms.`;
   return assembleAnalysis(job, {
     ...outcome,

@@ -1,5 +1,6 @@
 // Runs a two-stage method from end to end: candidates, their posterior, the held-out check and the steps at borders.
 import { z } from "zod";
+import type { Family } from "../../models/dataset.js";
 import { PRESETS } from "../../models/presets.js";
 import type { AnalysisParts } from "../analysis.js";
 import { heldOutCheck, smoothRivals } from "../check/check.js";
@@ -22,6 +23,12 @@ export const TWO_STAGE_OPTIONS = {
   fdr: share().default(0.05).describe("The false discovery rate among flagged boundaries"),
 };
 
+const UNSPLITTABLE: Partial<Record<Family, string>> = {
+  gaussian: "Gaussian data cannot be split as counts can",
+  "negative-binomial": "the parts of a negative binomial count are not independent",
+  "zero-inflated-poisson": "the parts of a zero-inflated count are not independent",
+};
+
 type Settings = SharedSettings & z.output<z.ZodObject<typeof TWO_STAGE_OPTIONS>>;
 
 export interface TwoStageOutcome extends Required<Pick<AnalysisParts, "reported" | "check" | "candidates" | "edges">> {
@@ -40,8 +47,7 @@ export async function analyse(
 ): Promise<TwoStageOutcome> {
   const { dataset, settings, priors } = job;
   const { step, size } = stepSize(dataset, settings.step);
-  const unsplittable = dataset.family === "gaussian" ? "Gaussian data cannot be split as counts can" : undefined;
-  const unchecked = settings.check ? (uncheckable ?? unsplittable) : "it was turned off";
+  const unchecked = settings.check ? (uncheckable ?? UNSPLITTABLE[dataset.family]) : "it was turned off";
   const rivals = new Map(
     (unchecked ? [] : smoothRivals(dataset)).map((name) => [name, PRESETS[name].build(dataset, "estimate", priors)]),
   );

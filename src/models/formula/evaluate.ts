@@ -2,6 +2,7 @@
 import {
   type Call,
   columnsIn,
+  EFFECT_SYNTAX,
   type Expression,
   expressionText,
   formulaError,
@@ -115,9 +116,13 @@ export function evaluate(expression: Expression, frame: Frame, allowLogOfZero = 
 function functionNamed(name: string): (value: number) => number {
   const found = FUNCTIONS.get(name);
   if (found) return found;
+  if (Object.hasOwn(EFFECT_SYNTAX, name)) throw formulaError(`${name}() is a random effect. Use it only as a term.`);
   if (PLACES.has(name)) throw formulaError(`${name}() is out of place. Use it only ${PLACES.get(name)}.`);
   const known = [...FUNCTIONS.keys(), "scale", ...PLACES.keys()].join(", ");
-  throw formulaError(`there is no function ${name}(). Use one of ${known}, or add a column to the data.`);
+  throw formulaError(
+    `there is no function ${name}(). Use one of ${known}, or add a column to the data. ` +
+      `The random effects are ${Object.keys(EFFECT_SYNTAX).join(", ")}.`,
+  );
 }
 
 function standardise(call: Call, frame: Frame): Float64Array {

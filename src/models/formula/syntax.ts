@@ -1,5 +1,6 @@
 // The syntax tree of a formula, and its text as R prints it, which is what names a coefficient.
 import { InputError } from "../../errors.js";
+import type { EffectKind } from "../dataset.js";
 
 export type Operator = "+" | "-" | "*" | "/" | ":" | "^";
 
@@ -23,6 +24,23 @@ export interface Formula {
   readonly left: Expression;
   readonly right: Expression;
 }
+
+/** What each effect runs over, the fewest levels it needs, and whether it has parts and so cannot be crossed. */
+export const EFFECT_SYNTAX: Record<EffectKind, { over: "levels" | "graph" | "sequence"; least: number; parts?: true }> =
+  {
+    iid: { over: "levels", least: 2 },
+    icar: { over: "graph", least: 2 },
+    proper: { over: "graph", least: 2 },
+    besag: { over: "graph", least: 2 },
+    leroux: { over: "graph", least: 2 },
+    bym: { over: "graph", least: 2, parts: true },
+    bym2: { over: "graph", least: 2, parts: true },
+    dean: { over: "graph", least: 2, parts: true },
+    rw1: { over: "sequence", least: 2 },
+    rw2: { over: "sequence", least: 3, parts: true },
+    ar1: { over: "sequence", least: 2 },
+    ar2: { over: "sequence", least: 3 },
+  };
 
 export const PLAIN_NAME = /(?:\p{L}|\.(?!\d))[\p{L}\p{M}\d._]*/u;
 const WHOLLY_PLAIN = new RegExp(`^${PLAIN_NAME.source}$`, "u");

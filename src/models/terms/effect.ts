@@ -43,6 +43,12 @@ export function structureIn(basis: SparseMatrix, matrix: SparseMatrix): Structur
   };
 }
 
+export function named(names: Placement["names"], make: () => Tensor): Record<string, Tensor> {
+  if (!names) return {};
+  const values = make();
+  return Object.fromEntries(names.map((name, index) => [name, values.at(index)]));
+}
+
 export function effectTerm(placement: Placement, dependence: Dependence, scale: Scale): Term {
   const { surface } = dependence;
   if (!surface) return termIn(placement, dependence, scale);
@@ -80,10 +86,7 @@ function termIn(
         )
         .times(0.5),
     level,
-    parameters(effect) {
-      if (!names) return {};
-      const values = (basis ? applyMatrix(shared(basis.columns), effect) : effect).minus(level(effect));
-      return Object.fromEntries(names.map((name, index) => [name, values.at(index)]));
-    },
+    parameters: (effect) =>
+      named(names, () => (basis ? applyMatrix(shared(basis.columns), effect) : effect).minus(level(effect))),
   };
 }

@@ -2,6 +2,7 @@
 import { InputError } from "../../errors.js";
 import type { AreaGraph } from "../../spatial/graph.js";
 import { complexityShare } from "../complexity.js";
+import type { EffectKind } from "../dataset.js";
 import { crossed, type Dependence, independent, replicated } from "../dependence/dependence.js";
 import { intrinsic } from "../dependence/intrinsic.js";
 import { lerouxDependence, properBesag, properCar } from "../dependence/proper.js";
@@ -10,7 +11,7 @@ import { logOf, type Positive, proportion, real, variance } from "../hyperparame
 import { deviationName, PC_VARIANCE, type Priors } from "../priors.js";
 import type { Term } from "../term.js";
 import { effectTerm, type Placement, type Scale, scaleOf } from "./effect.js";
-import { smoothWalk } from "./smooth.js";
+import { slopes } from "./slopes.js";
 
 /** What an effect is indexed by: the areas, or the levels of a column, each a neighbour of the next. */
 export interface EffectOptions extends Placement {
@@ -58,13 +59,13 @@ const DEPENDENCES = {
       options.graph.ids.length,
       [0.5, 0.2].map((start, lag) => {
         const name = nameIn(options, `alpha${lag + 1}`);
-        return real(name, options.priors.real(name, "alpha"), start);
+        // One series says little about its coefficients, and under a vague prior most of them would be explosive.
+        return real(name, options.priors.real(name, "alpha", 1), start);
       }),
     ),
 } satisfies Record<string, (options: Naming) => Dependence>;
 
 export type SimpleKind = keyof typeof DEPENDENCES;
-export const isSimple = (kind: string): kind is SimpleKind => Object.hasOwn(DEPENDENCES, kind);
 
 function withVariance(options: Omit<EffectOptions, "graph">, dependence: Dependence, group: string): Term[] {
   const whole = replicated(options.copies ?? 1, dependence);
@@ -121,10 +122,9 @@ export const EFFECTS = {
   rw1: simple("rw1"),
   rw2(options) {
     const slope = options.priors.real(nameIn(options, "slope"), "beta");
-    return [smoothWalk(options, options.graph.ids.length, varianceIn(options, "tau2"), slope)];
+    const size = options.graph.ids.length;
+    return [...withVariance(options, randomWalk(size, 2), "tau2"), slopes(options, size, slope)];
   },
   ar1: simple("ar1"),
   ar2: simple("ar2"),
-} satisfies Record<string, (options: EffectOptions) => Term[]>;
-
-export type EffectKind = keyof typeof EFFECTS;
+} satisfies Record<EffectKind, (options: EffectOptions) => Term[]>;
