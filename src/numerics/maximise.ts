@@ -18,8 +18,16 @@ const LONGEST_STEP = 1.5;
 const MOST_ITERATIONS = 200;
 const MOST_HALVINGS = 10;
 
+export interface NextStep {
+  readonly step: Float64Array;
+  readonly point: Float64Array;
+  readonly promised: number;
+}
+
+export type Enough = (value: number, next: NextStep) => boolean;
+
 /** The quasi-Newton step, shortened if it is long, and the gain that the whole of it promises. */
-export function nextStep({ point, gradient, covariance }: Evaluation & Pick<Maximum<unknown>, "covariance">) {
+export function nextStep({ point, gradient, covariance }: Evaluation & Pick<Maximum<unknown>, "covariance">): NextStep {
   const direction = Float64Array.from(covariance, (row) => dot(row, gradient));
   const length = Math.min(1, LONGEST_STEP / Math.max(0, ...direction.map(Math.abs)));
   const step = direction.map((value) => value * length);
@@ -30,19 +38,19 @@ export function nextStep({ point, gradient, covariance }: Evaluation & Pick<Maxi
 export function maximise<Result extends Evaluation>(
   evaluate: (point: Float64Array, near: Result) => Result,
   start: Maximum<Result>,
-  enough: (value: number, promised: number) => boolean,
+  enough: Enough,
 ): Maximum<Result> {
   let { best } = start;
   const covariance = start.covariance.map((row) => row.slice());
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const { point, gradient } = best;
-    const { step, promised } = nextStep({ ...best, covariance });
-    if (enough(best.value, promised)) break;
+    const next = nextStep({ ...best, covariance });
+    if (enough(best.value, next)) break;
 
     let length = 1;
     let improved = false;
     for (let halving = 0; halving < MOST_HALVINGS && !improved; halving++, length /= 3) {
-      const trial = evaluate(addScaled(point.slice(), length, step), best);
+      const trial = evaluate(addScaled(point.slice(), length, next.step), best);
       improved = trial.value > best.value;
       if (!improved) continue;
       learn(covariance, addScaled(trial.point.slice(), -1, point), addScaled(gradient.slice(), -1, trial.gradient));

@@ -2,12 +2,16 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { interpret } from "../../src/backends/reference/interpreter.js";
 import { CandidateProblem, eachCandidate, LaplaceProblem, ROUGH } from "../../src/inference/laplace/conditional.js";
+import { roughModes } from "../../src/inference/laplace/modes.js";
 import { Mover } from "../../src/inference/sampling/moves.js";
+import { makePartitions } from "../../src/methods/clusters/partitions.js";
+import { residuals } from "../../src/methods/residuals.js";
 import { Priors } from "../../src/models/priors.js";
 import { autoregressiveModel, separateModel } from "../../src/models/spacetime.js";
 import { spatialModel } from "../../src/models/spatial.js";
 import { maximise } from "../../src/numerics/maximise.js";
 import { sum } from "../../src/numerics/vector.js";
+import { maskFromLabels } from "../../src/spatial/graph.js";
 import { makeProgram } from "../../src/tensor/program.js";
 import { constant, data } from "../../src/tensor/tensor.js";
 import { close } from "../support/close.js";
@@ -95,6 +99,30 @@ for (const [name, make] of Object.entries(MODELS)) {
   });
 }
 
+test("no plausible candidate is given up, however far its mode is from its neighbour's in the list", () => {
+  const wide = gridGraph(15, 16);
+  for (let seed = 0; seed < 12; seed++) {
+    const dataset = syntheticDataset(wide, { seed, size: [10, 80, 500][seed % 3], step: 0, covariate: false });
+    // Three levels scattered over the map: the third candidate fits vastly better than the first two.
+    dataset.offset.forEach((value, area) => {
+      dataset.offset[area] = value + (1 + (seed % 2)) * ((Math.floor(area / 2) % 3) - 1) * 0.5;
+    });
+    const partitions = makePartitions(wide, [residuals(dataset)], { methods: ["kmeans", "complete"], maxClusters: 6 });
+    const all = partitions.map(({ labels }) => maskFromLabels(wide, labels));
+    const problem = new LaplaceProblem(
+      spatialModel(dataset, all, seed < 6 ? 0.99 : "estimate", new Priors()),
+      eachCandidate(all.length),
+    );
+    const [thorough, hasty] = [Infinity, 5].map((hopeless) =>
+      roughModes(problem, { hopeless }).map(({ value }) => value),
+    );
+    for (const [candidate, value] of thorough.entries()) {
+      if (value > Math.max(...thorough) - 5)
+        close(hasty[candidate] - value, 0, 1.5, `${partitions[candidate].name} of map ${seed}`);
+    }
+  }
+});
+
 test("the optimiser follows a curved valley, and steps back from where the function fails", () => {
   let failures = 0;
   const evaluate = (point) => {
@@ -107,7 +135,7 @@ test("the optimiser follows a curved valley, and steps back from where the funct
     best: evaluate(Float64Array.of(-1, 0.5)),
     covariance: [Float64Array.of(1, 0), Float64Array.of(0, 1)],
   };
-  close(maximise(evaluate, start, (_, promised) => promised < 1e-14).best.point, [1, 1], 1e-5);
+  close(maximise(evaluate, start, (_, { promised }) => promised < 1e-14).best.point, [1, 1], 1e-5);
   assert.ok(failures > 0);
 });
 

@@ -1,5 +1,5 @@
 // Finds each candidate's hyperparameter mode, spending little on those that cannot matter.
-import { type Evaluation, maximise, nextStep } from "../../numerics/maximise.js";
+import { type Enough, type Evaluation, maximise, type NextStep, nextStep } from "../../numerics/maximise.js";
 import { CandidateProblem, FINE, type LaplaceProblem, type Marginal, ROUGH } from "./conditional.js";
 
 export interface Mode extends Evaluation {
@@ -11,8 +11,14 @@ export interface Mode extends Evaluation {
 /** A search ends when its next step promises less than this gain in log density. */
 const ROUGH_GAIN = 0.2;
 const FINE_GAIN = 0.01;
-/** A promise is only as good as the curvature behind it, so it counts this many times before a candidate is given up. */
-const MARGIN = 3;
+
+/**
+ * The most that a search might yet gain. A promise rests on curvature learnt elsewhere, and far from its mode the log
+ * density of a variance is nearly straight, so the longer the step, the more the promise may fall short.
+ */
+function mostGain({ step, promised }: NextStep): number {
+  return promised * (3 + 60 * Math.max(0, ...step.map(Math.abs)));
+}
 
 export interface RoughSearch {
   /** The search for a candidate is abandoned once it is this far below the best so far, in log density. */
@@ -30,8 +36,7 @@ export function roughModes(problem: LaplaceProblem, { hopeless, start, onCandida
   const origin = Float64Array.from(problem.model.hyperparameters, (entry) => entry.start);
   const guess = Array.from(origin, (_, row) => origin.map((_, column) => (row === column ? 0.1 : 0)));
   let highest = -Infinity;
-  const enough = (value: number, promised: number) =>
-    promised < ROUGH_GAIN || value + MARGIN * promised < highest - hopeless;
+  const enough: Enough = (value, next) => next.promised < ROUGH_GAIN || value + mostGain(next) < highest - hopeless;
   const modes: Mode[] = [];
   for (const candidate of problem.selections.keys()) {
     const own = new CandidateProblem(problem, candidate);
@@ -48,11 +53,11 @@ export function roughModes(problem: LaplaceProblem, { hopeless, start, onCandida
     onCandidate?.(modes.length);
   }
 
-  const promises = modes.map((mode) => nextStep(mode).promised);
-  const hopes = modes.map(({ value }, candidate) => value + promises[candidate]);
+  const steps = modes.map(nextStep);
+  const hopes = modes.map(({ value }, candidate) => value + steps[candidate].promised);
   for (const candidate of [...modes.keys()].slice(1).sort((one, other) => hopes[other] - hopes[one])) {
     const mode = modes[candidate];
-    if (enough(mode.value, promises[candidate])) continue;
+    if (enough(mode.value, steps[candidate])) continue;
     modes[candidate] = climb(new CandidateProblem(problem, candidate), mode, mode.covariance, ROUGH, enough);
     highest = Math.max(highest, modes[candidate].value);
   }
@@ -60,7 +65,7 @@ export function roughModes(problem: LaplaceProblem, { hopeless, start, onCandida
 }
 
 export function polish(own: CandidateProblem, { point, latent, covariance }: Mode): Mode {
-  return climb(own, own.fit(point, latent, FINE), covariance, FINE, (_, promised) => promised < FINE_GAIN);
+  return climb(own, own.fit(point, latent, FINE), covariance, FINE, (_, { promised }) => promised < FINE_GAIN);
 }
 
 /** A fit, or a mode found before. */
@@ -71,7 +76,7 @@ function climb(
   first: Start,
   guess: Mode["covariance"],
   tolerance: number,
-  enough: (value: number, promised: number) => boolean,
+  enough: Enough,
 ): Mode {
   const latentOf = ({ gaussian, latent }: Start) => gaussian?.latent ?? latent;
   const evaluate = (point: Float64Array, near: Start): Start => own.fit(point, latentOf(near), tolerance);
