@@ -1,32 +1,31 @@
 #!/usr/bin/env node
 // The arealis command.
 import { createRequire } from "node:module";
-import yargs from "yargs";
+import yargs, { type CommandModule } from "yargs";
 import { DeviceError } from "../backends/sampler.js";
 import { InputError } from "../errors.js";
 import { suggestNames } from "../input/wording.js";
 import { StorageError } from "../output/atomic.js";
 import { EXIT } from "./analysis.js";
-import { boundariesCommand } from "./boundaries.js";
-import { clustersCommand } from "./clusters.js";
-import { expectedCommand } from "./expected.js";
-import { fitCommand } from "./fit.js";
-import { graphCommand } from "./graph.js";
 import { Interrupted } from "./signals.js";
-import { simulateCommand } from "./simulate.js";
-import { studyCommand } from "./study.js";
-import { WORKFLOW_COMMANDS } from "./workflow.js";
 
-const COMMANDS = [
-  fitCommand,
-  clustersCommand,
-  boundariesCommand,
-  ...WORKFLOW_COMMANDS,
-  simulateCommand,
-  studyCommand,
-  graphCommand,
-  expectedCommand,
-];
+/** Each module's loader, under the names of its commands. Only the one that is run is loaded, so that it starts quickly. */
+const COMMANDS: Record<string, () => Promise<CommandModule | CommandModule[]>> = {
+  fit: async () => (await import("./fit.js")).fitCommand,
+  clusters: async () => (await import("./clusters.js")).clustersCommand,
+  boundaries: async () => (await import("./boundaries.js")).boundariesCommand,
+  "rank sensitivity holdout predictive select": async () => (await import("./workflow.js")).WORKFLOW_COMMANDS,
+  simulate: async () => (await import("./simulate.js")).simulateCommand,
+  study: async () => (await import("./study.js")).studyCommand,
+  graph: async () => (await import("./graph.js")).graphCommand,
+  expected: async () => (await import("./expected.js")).expectedCommand,
+  devices: async () => (await import("./devices.js")).devicesCommand,
+};
+
+async function commandsFor(word: string | undefined): Promise<CommandModule[]> {
+  const named = Object.entries(COMMANDS).filter(([names]) => names.split(" ").includes(word ?? ""));
+  return (await Promise.all((named.length > 0 ? named : Object.entries(COMMANDS)).map(([, load]) => load()))).flat();
+}
 
 try {
   const { version } = createRequire(import.meta.url)("arealis/package.json");
@@ -35,9 +34,9 @@ try {
     .usage("Bayesian disease mapping.\n\nUsage: $0 <command> [options]")
     .parserConfiguration({ "camel-case-expansion": false, "dot-notation": false, "parse-numbers": false })
     .detectLocale(false)
-    .command(COMMANDS)
+    .command(await commandsFor(process.argv[2]))
     .command("$0", false, {}, ({ _: [name] }) => {
-      const names = COMMANDS.map(({ command }) => String(command));
+      const names = Object.keys(COMMANDS).flatMap((group) => group.split(" "));
       const problem =
         name === undefined
           ? `Name a command: ${names.join(", ")}.`
