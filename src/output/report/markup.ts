@@ -75,15 +75,7 @@ export function digitsFor(values: ArrayLike<number>): number {
   return 3 + Math.min(9, Math.max(0, shared));
 }
 
-/** The quantiles of the finite values, by R's default rule. */
-export function quantilesOf(values: ArrayLike<number>, shares: readonly number[]): number[] {
-  const sorted = Float64Array.from(values).filter(Number.isFinite).sort();
-  return shares.map((share) => {
-    const at = share * (sorted.length - 1);
-    const below = sorted[Math.floor(at)];
-    return below + (at % 1) * (sorted[Math.ceil(at)] - below);
-  });
-}
+export { quantilesOf } from "../../numerics/quantiles.js";
 
 /** What every figure is given. */
 export interface Titled {
