@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { CommandModule } from "yargs";
 import type { z } from "zod";
 import { InputError } from "../errors.js";
-import { flag, type Inputs, parseOptions } from "../methods/options.js";
+import { type Inputs, parseOptions } from "../methods/options.js";
 import {
   HOLDOUT_OPTIONS,
   PREDICTIVE_OPTIONS,
@@ -12,73 +12,31 @@ import {
   SENSITIVITY_OPTIONS,
   type SettingsOf,
 } from "../methods/workflow/options.js";
-import { requireWritable, SUMMARY, writeFolder } from "../output/folder.js";
+import { SUMMARY } from "../output/folder.js";
 import type { Presentation } from "../output/workflow/files.js";
-import { type AnalysisCommand, EXIT, groupOf } from "./analysis.js";
-import { ownOptions } from "./converter.js";
+import { groupOf } from "./analysis.js";
 import { collectOptions, describeCommand, yargsOptions } from "./flags.js";
-import { aligned } from "./print.js";
+import { type Description, deliver, folderCommand, outputOptions } from "./folder.js";
 import { progressBar } from "./progress.js";
-import { FILE_OPTIONS, path, readInputs } from "./read.js";
+import { FILE_OPTIONS, readInputs } from "./read.js";
 
 type Presenters = typeof import("../output/workflow/present.js");
-type Description<Shape extends z.ZodRawShape> = Pick<
-  AnalysisCommand<Shape>,
-  "name" | "summary" | "examples" | "options"
->;
-
-/** Each command has a folder of its own, so that none replaces the results of a fit unasked. */
-const outputOptions = (name: string) => ({
-  out: path().default(name).describe("The folder for the results"),
-  report: flag().default(true).describe("Write report.html and its figures; --no-report leaves them out"),
-  strict: flag().default(false).describe("Exit with status 3 if any fit has not converged or has failed its tests"),
-  quiet: flag().default(false).describe("Print only warnings and errors"),
-});
-
-async function deliver(
-  name: string,
-  own: SettingsOf<ReturnType<typeof outputOptions>>,
-  inputs: readonly (string | undefined)[],
-  run: (presenters: Presenters) => Promise<Presentation>,
-): Promise<void> {
-  await requireWritable(
-    own.out,
-    [SUMMARY, ...(own.report ? ["report.html"] : [])],
-    inputs.filter((input) => input !== undefined),
-  );
-  const shown = await run(await import("../output/workflow/present.js"));
-  const { overviewText, workflowFiles } = await import("../output/workflow/files.js");
-  const replaced = await writeFolder(own.out, workflowFiles(name, shown, own, own.report));
-  const { findings, warnings, converged } = shown.outcome;
-  for (const warning of warnings) console.error(`Warning: ${warning}`);
-  if (replaced) console.error(`The earlier results in ${own.out} were replaced.`);
-  if (!own.quiet)
-    console.log([...findings, "", ...aligned(overviewText(shown)), `The results are in ${own.out}.`].join("\n"));
-  if (own.strict && !converged) process.exitCode = EXIT.notConverged;
-}
 
 function fittingCommand<Shape extends z.ZodRawShape>(
   command: Description<Shape>,
   run: (options: Inputs & SettingsOf<Shape>, presenters: Presenters) => Promise<Presentation>,
 ): CommandModule {
-  const ownShape = { ...FILE_OPTIONS, ...outputOptions(command.name) };
-  const shape = { ...FILE_OPTIONS, ...command.options, ...ownShape };
-  return {
-    command: command.name,
-    describe: command.summary,
-    builder: (parser) => describeCommand(parser, command, yargsOptions(shape, groupOf)),
-    async handler(given) {
-      if (given._.length > 1)
-        throw new InputError(`"${given._[1]}" belongs to no option. Put a value with spaces in quotes.`);
-      const values = await collectOptions(shape, given);
-      const [own, options] = [ownOptions(ownShape, values), ownOptions(command.options, values)];
-      await deliver(command.name, own, [own.data, own.map, own.neighbours], async (presenters) => {
-        const inputs = await readInputs(own);
-        const bar = await progressBar(own.quiet);
-        return run({ ...inputs, onProgress: bar?.update, ...options }, presenters).finally(() => bar?.stop());
-      });
+  return folderCommand({
+    ...command,
+    files: FILE_OPTIONS,
+    groupOf,
+    paths: ({ data, map, neighbours }) => [data, map, neighbours],
+    async run(files, options, quiet) {
+      const [inputs, presenters] = [await readInputs(files), await import("../output/workflow/present.js")];
+      const bar = await progressBar(quiet);
+      return run({ ...inputs, onProgress: bar?.update, ...options }, presenters).finally(() => bar?.stop());
     },
-  };
+  });
 }
 
 const RANK = {
@@ -103,7 +61,8 @@ const rankCommand: CommandModule = {
       RANK.name,
       own,
       folders.map((folder) => join(folder, SUMMARY)),
-      async ({ presentRank }) => {
+      async () => {
+        const { presentRank } = await import("../output/workflow/present.js");
         const { readRun } = await import("../output/workflow/stored.js");
         const { rank } = await import("../methods/workflow/rank.js");
         const runs = await Promise.all(folders.map(async (folder) => [folder, await readRun(folder)] as const));

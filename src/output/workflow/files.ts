@@ -1,9 +1,10 @@
 // The results folder of a step of the workflow.
+import { cpuSeconds } from "../../methods/job.js";
 import type { Outcome } from "../../methods/workflow/shared.js";
 import { type Row, toCsv } from "../csv.js";
 import { type Contents, SUMMARY } from "../folder.js";
 import { fixedText, numberText } from "../report/markup.js";
-import { type Block, reportFiles } from "../report/page.js";
+import { type Block, reportFiles, type Section } from "../report/page.js";
 import { table } from "../report/table.js";
 import { FORMAT_VERSION, renamed } from "../tables.js";
 
@@ -17,7 +18,11 @@ export interface Presentation {
   readonly tables: Readonly<Record<string, readonly Row[]>>;
   /** Further fields of the summary. */
   readonly summary?: object;
-  readonly figures: readonly Block[];
+  readonly figures?: readonly Block[];
+  /** Further sections of the report, drawn only if it is wanted. */
+  sections?(): readonly Section[];
+  /** Files other than tables, by name. */
+  readonly files?: Readonly<Record<string, Contents>>;
 }
 
 /** A header and rows of text. Criteria are compared by their differences, so large numbers keep a decimal. */
@@ -38,10 +43,11 @@ export function workflowFiles(
   ownOptions: object,
   report: boolean,
 ): Map<string, Contents> {
-  const { title, outcome, tables, summary, figures } = shown;
+  const { title, outcome, tables, summary, figures = [] } = shown;
   const { findings, warnings, converged } = outcome;
   const files = new Map<string, Contents>();
   for (const [name, rows] of Object.entries(tables)) if (rows.length > 0) files.set(name, () => toCsv(rows));
+  for (const [name, contents] of Object.entries(shown.files ?? {})) files.set(name, contents);
   if (report) {
     const [columns, ...rows] = overviewText(shown);
     const page = reportFiles({
@@ -51,6 +57,7 @@ export function workflowFiles(
       findings,
       sections: [
         { title: "Results", blocks: [table({ title: "Overview", wide: true, columns, rows }), ...figures] },
+        ...(shown.sections?.() ?? []),
         { title: "Warnings", findings: warnings },
       ],
     });
@@ -65,6 +72,7 @@ export function workflowFiles(
       options,
       converged,
       ...summary,
+      timing: { wall_seconds: process.uptime(), cpu_seconds: cpuSeconds(process.cpuUsage()) },
       warnings,
       files: [...files.keys()],
     };
