@@ -3,6 +3,7 @@ const CHECKS = {
   backends: () => import("./backends.js"),
   tempering: () => import("./tempering.js"),
   agreement: () => import("./agreement.js"),
+  laplace: () => import("./laplace.js"),
 };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CHECKS);

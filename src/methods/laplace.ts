@@ -17,7 +17,7 @@ import type { LaplaceReport, PointwiseCriteria, Risk } from "./result.js";
 const DRAWN_VALUES = 4e6;
 const [FEWEST_DRAWS, USUAL_DRAWS] = [100, 1000];
 /** docs/laplace.md gives the evidence for these limits. */
-const LIMITS = { paretoK: 0.7, error: 0.1, displacement: 5, efficiency: 0.5 };
+const LIMITS = { paretoK: 0.7, error: 0.1, displacement: 5, efficiency: 0.75 };
 
 export async function approximateModel(job: Job, { name, model }: EstimateRequest): Promise<Fitted> {
   const { backend } = job.settings;

@@ -84,10 +84,11 @@ export function distributionOf({ nodes, masses }: CellPosterior) {
   const step = last > 0 ? nodes[1] - nodes[0] : 0;
   const at = (node: number) => (node < 0 || node > last ? 0 : masses[node]);
   let running = 0;
-  // The trapezium rule with its first end correction.
+  // The trapezium rule with its first two end corrections.
   const below = masses.map((mass, node) => {
     running += mass;
-    return running - mass / 2 - (at(node + 1) - at(node - 1)) / 24;
+    const [near, far] = [at(node + 1) - at(node - 1), at(node + 2) - at(node - 2)];
+    return running - mass / 2 - near / 24 + (11 * (far - 2 * near)) / 1440;
   });
   const within = (node: number, part: number) => {
     const rise = below[node + 1] - below[node];

@@ -5,7 +5,7 @@
 // then act on one another through their moves, until these settle. For small remainders this is the simplified Laplace expansion of Rue,
 // Martino and Chopin (2009), and unlike that expansion it stays bounded for large ones.
 import { multiply, multiplyTransposed } from "../../numerics/sparse.js";
-import { addScaled, dot } from "../../numerics/vector.js";
+import { addScaled, dot, sum } from "../../numerics/vector.js";
 import { CandidateProblem, FINE, type Gaussian, type LaplaceProblem } from "../laplace/conditional.js";
 import { Reporter } from "./reporter.js";
 
@@ -50,7 +50,7 @@ export class Conditionals {
   at(point: Float64Array, start: Float64Array): Conditional | undefined {
     const { value, gaussian } = this.own.fit(point, start, FINE);
     if (!gaussian) return undefined;
-    const { model, structure } = this.problem;
+    const { model, structure, derivatives } = this.problem;
     const { pointwise } = model.likelihood;
     const values = this.reporter.likelihoodValues(point);
     const { predictor, score, curvature } = gaussian.mode;
@@ -62,8 +62,16 @@ export class Conditionals {
       return pointwise(cell, modes[cell] + departure, values) - quadratic;
     };
 
+    // Laplace's value allows for the change in curvature over its last Newton step, and so do the remainders.
+    const allowance = sum(
+      derivatives
+        .skewness()
+        .map((third, cell) => (third * gaussian.predictorVariances[cell] * (modes[cell] - predictor[cell])) / 2),
+    );
     const settled = this.settle(gaussian, remainder);
-    return settled && { ...settled, point, values, logDensity: value + settled.correction, gaussian, modes, remainder };
+    if (!settled) return undefined;
+    const correction = settled.correction - allowance;
+    return { ...settled, point, values, correction, logDensity: value + correction, gaussian, modes, remainder };
   }
 
   /** Finds the forces under which each cell's exact remainder would move it no further. */

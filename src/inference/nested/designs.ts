@@ -22,7 +22,9 @@ export interface GridRule {
   readonly drop: number;
 }
 
-const MOST_GRID_PLACES = 250;
+const MOST_PLACES_A_DIMENSION = 200;
+/** Where a grid breaks off, a long tail may hold this many times the mass seen, for each unit of relative height. */
+const UNSEEN = 20;
 const CLOUD_SIZE = 8000;
 
 /** A lattice that spreads out from the origin for as long as there is mass, so that it follows ridges and long tails. */
@@ -40,7 +42,7 @@ export async function grid(size: number, { spacing, drop }: GridRule, visit: Vis
     for (let move = 0; move < 2 * size; move++) {
       const next = steps.map((step, axis) => step + (axis === move >> 1 ? 1 - 2 * (move & 1) : 0));
       if (numbers.has(next.join())) continue;
-      if (nodes.length === MOST_GRID_PLACES) open.push(number);
+      if (nodes.length === MOST_PLACES_A_DIMENSION * size) open.push(number);
       else numbers.set(next.join(), nodes.push({ steps: next, near: number }) - 1);
     }
   }
@@ -73,7 +75,7 @@ export async function grid(size: number, { spacing, drop }: GridRule, visit: Vis
     kind: "grid",
     weights: softmax(values),
     logIntegral: logSumExp(values) + size * Math.log(spacing),
-    efficiency: 1 - Math.max(0, ...open.map((number) => Math.exp(values[number] - Math.max(...values)))),
+    efficiency: 1 / (1 + UNSEEN * Math.max(0, ...open.map((number) => Math.exp(values[number] - Math.max(...values))))),
     cloud: fine.map(({ place, owner }, index) => ({ place, owner, weight: shares[index] })),
   };
 }

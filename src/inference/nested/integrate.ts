@@ -41,7 +41,12 @@ const MOST_GRID_DIMENSIONS = 2;
 /** With many cells the hyperparameters are nearly normal, and each point is dear. */
 const MANY_CELLS = 5000;
 const FINE_GRID: GridRule = { spacing: 1, drop: 6 };
+/** On a line, a few more points reach the long tail on which the mean of a variance depends. */
+const FINE_LINE: GridRule = { spacing: 0.75, drop: 10 };
 const COARSE_GRID: GridRule = { spacing: 1.6, drop: 3.5 };
+/** Noise and a field compete along a bent ridge, which a composite design cannot follow. A grid in three dimensions can. */
+const SUITED = 0.9;
+const SOLID_GRID: GridRule = { spacing: 1.25, drop: 5 };
 /** The correction's slope at the mode is trusted for no further than this many standard deviations. */
 const FURTHEST_MOVE = 8;
 const LEAST_CAVITY_SHARE = 1e-10;
@@ -72,8 +77,13 @@ export async function integrate(model: LatentModel, onPoint: (done: number) => P
     );
   };
   const size = axes.length;
-  const rule = model.cells > MANY_CELLS ? COARSE_GRID : FINE_GRID;
-  const design = await (size > MOST_GRID_DIMENSIONS ? centralComposite(size, visit) : grid(size, rule, visit));
+  const rule = model.cells > MANY_CELLS ? COARSE_GRID : size === 1 ? FINE_LINE : FINE_GRID;
+  let design = await (size > MOST_GRID_DIMENSIONS ? centralComposite(size, visit) : grid(size, rule, visit));
+  const doubtful = design.efficiency < SUITED || model.likelihood.hyperparameters.length > 0;
+  if (size === MOST_GRID_DIMENSIONS + 1 && doubtful && model.cells <= MANY_CELLS) {
+    visited.length = 0;
+    design = await grid(size, SOLID_GRID, visit);
+  }
   // The slope at the mode cannot see a correction that takes over further out, but the mean of the places can.
   const drift = design.cloud.reduce<Float64Array>(
     (total, { place, weight }) => addScaled(total, weight, place),

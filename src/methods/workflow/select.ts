@@ -3,7 +3,8 @@ import { InputError } from "../../errors.js";
 import { list, suggestNames } from "../../input/wording.js";
 import type { Dataset, Design } from "../../models/dataset.js";
 import { parseFormula } from "../../models/formula/parse.js";
-import { type Expression, expressionText } from "../../models/formula/syntax.js";
+import { expressionText } from "../../models/formula/syntax.js";
+import { expandTerms } from "../../models/formula/terms.js";
 import { argmax } from "../../numerics/vector.js";
 import { fitJob } from "../fit.js";
 import { type Inputs, parseOptions } from "../options.js";
@@ -166,18 +167,11 @@ async function search(
 
 /** The formula with its offsets and random effects, and of its covariates only `terms`. */
 function formulaWith(formula: string, all: readonly Covariate[], terms: readonly Covariate[]): string {
-  const added = (part: Expression): Expression[] => {
-    if (part.kind === "group" || (part.kind === "unary" && part.operator === "+")) return added(part.inner);
-    if (part.kind === "binary" && part.operator === "+") return [...added(part.left), ...added(part.right)];
-    if (part.kind === "binary" && part.operator === "-") {
-      const removed = added(part.right).map(expressionText);
-      return added(part.left).filter((own) => !removed.includes(expressionText(own)));
-    }
-    return part.kind === "call" ? [part] : [];
-  };
-  const { left, right } = parseFormula(formula);
-  const others = added(right)
-    .map(expressionText)
-    .filter((text) => !all.some(({ variables }) => variables.includes(text)));
-  return `${expressionText(left)} ~ ${[...others, ...terms.map(({ name }) => name)].join(" + ") || 1}`;
+  const parsed = parseFormula(formula);
+  const { offsets, variables, terms: expanded } = expandTerms(parsed);
+  const kept = expanded
+    .map((term) => term.map((index) => expressionText(variables[index])).join(":"))
+    .filter((text) => terms.some(({ name }) => name === text) || !all.some(({ name }) => name === text));
+  const parts = [...offsets.map((offset) => `offset(${expressionText(offset)})`), ...kept];
+  return `${expressionText(parsed.left)} ~ ${parts.join(" + ") || 1}`;
 }

@@ -20,12 +20,17 @@ const STORED = z.object({
 
 const POINTWISE = "pointwise.csv";
 
-export async function readRun(folder: string): Promise<RankedRun> {
-  const [summaryPath, path] = [join(folder, SUMMARY), join(folder, POINTWISE)];
+export async function readSummary(folder: string): Promise<z.output<typeof STORED>> {
+  const summaryPath = join(folder, SUMMARY);
   const text = decodeText(await readBytes(summaryPath), summaryPath);
   const { data: summary } = STORED.safeParse(parseJson(text, summaryPath, "Run the fit again."));
   if (!summary)
     throw new InputError(`${summaryPath} is not the summary of a fitted model. Name the --out folder of a fit.`);
+  return summary;
+}
+
+export async function readRun(folder: string): Promise<RankedRun> {
+  const [summary, path] = [await readSummary(folder), join(folder, POINTWISE)];
   if (!summary.files.includes(POINTWISE))
     throw new InputError(`${folder} has no ${POINTWISE}. Fit it again with this release.`);
 
