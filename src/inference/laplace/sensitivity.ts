@@ -40,6 +40,8 @@ export interface Sensitivity {
 }
 
 const RELATIVE_STEP = 1e-4;
+const LEAST_STEP = 1e-8;
+const MOST_PLAIN_SLOPE = 10;
 /** The extra columns make the mean exact when a term's precision has grown by this many times its size. */
 const FAR = 4;
 /** As a function of such growth g, `farness` is g / (1 + |g|). */
@@ -74,8 +76,14 @@ export function sensitivityOf(
       : new Float64Array(model.size);
 
   // Both are for doubling a weight, to first order.
-  const stiffnessOf = (index: number): Float64Array =>
-    gainsOf(own.factorised(...grown([index], RELATIVE_STEP))).map((gain) => gain / RELATIVE_STEP);
+  const stiffnessOf = (index: number): Float64Array => {
+    const slopesBy = (step: number) => gainsOf(own.factorised(...grown([index], step))).map((gain) => gain / step);
+    const slopes = slopesBy(RELATIVE_STEP);
+    // The parts of a persistent autoregression nearly cancel. Each slope is then large, and its error grows as the
+    // square, so the step must shrink for their sum to come out right.
+    const largest = slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
+    return largest > MOST_PLAIN_SLOPE ? slopesBy(Math.max(RELATIVE_STEP / largest ** 2, LEAST_STEP)) : slopes;
+  };
   const forceOf = (index: number): Float64Array => {
     if (index === likelihood) return multiplyTransposed(structure.loading, mode.score);
     const { start, loading, centre } = model.penalties[index].term;
