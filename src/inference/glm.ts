@@ -195,3 +195,10 @@ export function fitGlm(dataset: Dataset): GlmFit {
   const aic = 2 * (size + (family === "gaussian" ? 1 : 0) - logLikelihood);
   return { estimates, standardErrors, deviance, logLikelihood, aic, converged };
 }
+
+/** Every cell's mean response under a fit. */
+export function fittedMeans({ family, design, offset, trials }: Dataset, { estimates }: GlmFit): Float64Array {
+  const predictor = offset.slice();
+  for (const [index, column] of design.columns.entries()) addMultiple(predictor, estimates[index], column);
+  return predictor.map((value, cell) => LIKELIHOODS[baseFamily(family)].mean(value, trials?.[cell] ?? 1));
+}

@@ -1,4 +1,5 @@
 // The rows and the summary of an analysis, under the names that the files use.
+import { hasOutliers, type OutlierArea } from "../methods/outliers/result.js";
 import type { Analysis, AreaResult, ModelResult, Risk } from "../methods/result.js";
 import type { Row } from "./csv.js";
 
@@ -20,12 +21,14 @@ function riskColumns(prefix: string, { exceedance, exceedances = {}, ...summarie
   return { ...Object.fromEntries(named), [`${prefix}exceedance`]: exceedance, ...Object.fromEntries(further) };
 }
 
-export function areaRow({ risk, candidateRisk, cluster, piece, ...observation }: AreaResult): Row {
+export function areaRow(area: AreaResult & Partial<OutlierArea>): Row {
+  const { risk, candidateRisk, smoothRisk, cluster, piece, ...observation } = area;
   return {
-    ...observation,
+    ...renamed<Row[string]>(observation),
     ...riskColumns("", risk),
     ...(cluster !== undefined && { cluster, piece }),
     ...(candidateRisk && riskColumns("candidate_", candidateRisk)),
+    ...(smoothRisk && riskColumns("smooth_", smoothRisk)),
   };
 }
 
@@ -81,6 +84,14 @@ export function summaryOf(analysis: Analysis) {
     }),
     check: check && renamed(check),
     candidate_model: candidateModel && modelSummary(candidateModel),
+    ...(hasOutliers(analysis) && {
+      outliers: {
+        ids: analysis.outliers.ids,
+        bandwidth: renamed(analysis.outliers.bandwidth),
+        shifts: analysis.outliers.shifts.map(renamed),
+      },
+      smooth_model: analysis.smoothModel && modelSummary(analysis.smoothModel),
+    }),
     timing: renamed(timing),
     warnings,
   };

@@ -23,6 +23,15 @@ export function graphFromPairs(ids: readonly string[], pairs: Iterable<readonly 
   };
 }
 
+/** The graph on some of the areas, which are given in rising order, with the edges that join two of them. */
+export function subgraph(graph: AreaGraph, kept: readonly number[]): AreaGraph {
+  const places = new Int32Array(graph.ids.length).fill(-1);
+  for (const [place, area] of kept.entries()) places[area] = place;
+  const inside = (_: number, edge: number) => places[graph.from[edge]] >= 0 && places[graph.to[edge]] >= 0;
+  const [from, to] = [graph.from, graph.to].map((ends) => ends.filter(inside).map((area) => places[area]));
+  return { ids: kept.map((area) => graph.ids[area]), from, to };
+}
+
 export function fullMask(graph: AreaGraph): EdgeMask {
   return new Uint8Array(graph.from.length).fill(1);
 }

@@ -55,6 +55,14 @@ export function fixedText(value: number, decimals: number): string {
   return Number.isFinite(value) ? value.toFixed(decimals).replace(/^-/, "−") : "–";
 }
 
+/** One field of some rows as numbers to draw, with NaN for whatever is missing. */
+export function columnOf<Name extends string>(
+  rows: readonly ({ readonly [key in Name]?: number | null } | null | undefined)[],
+  name: Name,
+): Float64Array {
+  return Float64Array.from(rows, (row) => row?.[name] ?? Number.NaN);
+}
+
 /** The least and the greatest finite value, or 0 and 1 if there is none. */
 export function extentOf(...lists: readonly ArrayLike<number>[]): [number, number] {
   let [low, high] = [Infinity, -Infinity];

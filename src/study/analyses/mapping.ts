@@ -70,9 +70,13 @@ const ANSWER_SCORES: Record<string, Score<Answer>> = {
   p_d: { label: "Effective parameters (p_D)", of: ({ criteria }) => criteria.pD },
 };
 
-function answerScores(prefix: string, suffix: string, answerOf: (analysis: Analysis) => Answer | null) {
-  const entries = Object.entries(ANSWER_SCORES).map(([name, score]): [string, Score<Analysis>] => {
-    const of = (analysis: Analysis, simulation: Simulation) => {
+export function answerScores<Result extends Analysis>(
+  prefix: string,
+  suffix: string,
+  answerOf: (analysis: Result) => Answer | null,
+) {
+  const entries = Object.entries(ANSWER_SCORES).map(([name, score]): [string, Score<Result>] => {
+    const of = (analysis: Result, simulation: Simulation) => {
       const answer = answerOf(analysis);
       return answer ? score.of(answer, simulation) : undefined;
     };

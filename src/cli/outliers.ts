@@ -1,0 +1,59 @@
+// arealis outliers
+import type { Argv, CommandModule } from "yargs";
+import { InputError } from "../errors.js";
+import { flagName } from "../methods/options.js";
+import { OUTLIER_SCORES_OPTIONS, OUTLIERS_OPTIONS } from "../methods/outliers/options.js";
+import { analysisCommand, groupOf } from "./analysis.js";
+import { folderCommand } from "./folder.js";
+import { FILE_OPTIONS, readInputs } from "./read.js";
+
+const DATA = '--data asthma.csv --map zones.geojson --id zone --formula "cases ~ 1" --trials patients';
+const SCORES_ONLY = "scores-only";
+
+const DESCRIPTION = {
+  name: "outliers",
+  summary: "Find single areas that differ from their neighbours, and map risk without smoothing them away",
+  examples: [
+    [DATA, "Flag what a smooth map would not produce"],
+    [`${DATA} --${SCORES_ONLY}`, "Look at the scores first"],
+    [`${DATA} --cut top --top 37`, "Set the 37 highest scores aside"],
+  ],
+} as const;
+
+const fitting = analysisCommand({
+  ...DESCRIPTION,
+  options: OUTLIERS_OPTIONS,
+  run: async (inputs, options) => (await import("../methods/outliers/outliers.js")).outliers({ ...inputs, ...options }),
+});
+
+const scoring = folderCommand({
+  ...DESCRIPTION,
+  files: FILE_OPTIONS,
+  options: OUTLIER_SCORES_OPTIONS,
+  groupOf,
+  paths: ({ data, map, neighbours }) => [data, map, neighbours],
+  async run(files, options) {
+    const [inputs, { outlierScores }] = [await readInputs(files), await import("../methods/outliers/outliers.js")];
+    const { presentScores } = await import("../output/outliers/present.js");
+    return presentScores(outlierScores({ ...inputs, ...options }), inputs.map);
+  },
+});
+
+export const outliersCommand: CommandModule = {
+  ...fitting,
+  builder: (parser) =>
+    (fitting.builder as (own: Argv) => Argv)(parser).option(SCORES_ONLY, {
+      type: "boolean",
+      group: "Model:",
+      describe: "Score the areas, and fit no model",
+    }),
+  handler({ [SCORES_ONLY]: scoresOnly, ...given }) {
+    if (!scoresOnly) return fitting.handler(given);
+    const needless = Object.keys(OUTLIERS_OPTIONS)
+      .filter((name) => !(name in OUTLIER_SCORES_OPTIONS))
+      .map(flagName)
+      .find((name) => name in given);
+    if (needless) throw new InputError(`--${needless} is for the models, and --${SCORES_ONLY} fits none. Drop one.`);
+    return scoring.handler(given);
+  },
+};

@@ -1,0 +1,60 @@
+// BYM2-O (Muegge 2025, section 5.3.2): BYM2 over the inliers, and an independent effect for each outlier.
+import { colour } from "../numerics/cholesky.js";
+import type { RandomStream } from "../numerics/random.js";
+import { selector } from "../numerics/sparse.js";
+import { type AreaGraph, connectedComponents } from "../spatial/graph.js";
+import { type Dataset, typicalVariance } from "./dataset.js";
+import { pencilOf } from "./dependence/algebra.js";
+import { independent } from "./dependence/dependence.js";
+import { intrinsic } from "./dependence/intrinsic.js";
+import { type Positive, variance } from "./hyperparameter.js";
+import type { LatentModel } from "./model.js";
+import type { Priors } from "./priors.js";
+import { regression } from "./regression.js";
+import { overAreas } from "./spatial.js";
+import { effectTerm, scaleOf } from "./terms/effect.js";
+import { EFFECTS } from "./terms/library.js";
+
+const NAME = "sigma2[outliers]";
+
+/** The default is the thesis's Gamma(1, rate 0.00005) on the precision. */
+export function outlierVariance(dataset: Dataset, priors: Priors): Positive {
+  const prior = priors.variance(NAME, NAME, { name: "inverse-gamma", shape: 1, scale: 5e-5 });
+  return variance(NAME, prior, 5 * typicalVariance(dataset));
+}
+
+/** `inliers` is a graph on some of the data's areas. All the others are outliers, and there must be one. */
+export function outlyingModel(dataset: Dataset, inliers: AreaGraph, priors: Priors): LatentModel {
+  const { ids } = dataset.graph;
+  const loadingOf = (members: readonly string[]) => {
+    const places = new Map(members.map((id, place) => [id, place]));
+    return selector(dataset.response.length, members.length, (cell) => places.get(ids[cell % ids.length]) ?? -1);
+  };
+  const smoothed = new Set(inliers.ids);
+  const outliers = ids.filter((id) => !smoothed.has(id));
+  const own = independent(outliers.length);
+  return regression(dataset, priors, [
+    ...EFFECTS.bym2({ ...overAreas(dataset, priors), graph: inliers, loading: loadingOf(inliers.ids) }),
+    effectTerm({ loading: loadingOf(outliers) }, own, scaleOf(outlierVariance(dataset, priors), own)),
+  ]);
+}
+
+/** Returns a function that draws the areas' effects from the BYM2 prior, given its two parameters. */
+export function bym2Field(graph: AreaGraph, stream: RandomStream): (sigma: number, mix: number) => Float64Array {
+  const { labels, sizes } = connectedComponents(graph);
+  const linked = (area: number) => sizes[labels[area]] > 1;
+  const anchors = new Map(Array.from(labels, (label, area) => [label, area]));
+  // Tying down one area of each component makes the precision invertible, and centring the draw undoes the tie.
+  const { pattern, factor } = pencilOf(intrinsic(graph, true).parts[0].matrix);
+  const tied = factor(1, (area) => Number(linked(area) && anchors.get(labels[area]) === area));
+  return (sigma, mix) => {
+    const normals = new Float64Array(labels.length).map(() => stream.normal());
+    const field = colour(pattern, tied, normals);
+    const levels = new Float64Array(sizes.length);
+    for (let area = 0; area < field.length; area++)
+      if (linked(area)) levels[labels[area]] += field[area] / sizes[labels[area]];
+    return field.map(
+      (value, area) => sigma * (Math.sqrt(mix) * (value - levels[labels[area]]) + Math.sqrt(1 - mix) * stream.normal()),
+    );
+  };
+}
