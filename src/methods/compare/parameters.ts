@@ -1,0 +1,68 @@
+// Fits the BYM model to each map alone, for the plots of level and of structured and unstructured variation.
+import type { Counts } from "../../input/rates.js";
+import { type AreaGraph, neighbourLists } from "../../spatial/graph.js";
+import { fit } from "../fit.js";
+import type { RateMap } from "./maps.js";
+import type { CompareSettings } from "./options.js";
+
+/** A posterior median and its central 95% interval. */
+export interface MapParameter {
+  readonly map: string;
+  readonly parameter: "level" | "sigma_u" | "sigma_v";
+  readonly median: number;
+  readonly lower: number;
+  readonly upper: number;
+  readonly converged: boolean;
+}
+
+/** Why a map gives the model nothing to estimate, if that is so. */
+function obstacle({ values, counts }: RateMap, graph: AreaGraph): string | undefined {
+  const known = values.filter((value) => !Number.isNaN(value));
+  if (graph.from.length === 0) return "no area has a neighbour";
+  if (known.every((value) => value === 0)) return "it has no cases";
+  return counts?.family === "binomial" && known.every((value) => value === 1) ? "every trial is a case" : undefined;
+}
+
+export async function fitParameters(
+  maps: readonly RateMap[],
+  graph: AreaGraph,
+  { prior, seed, signal }: Pick<CompareSettings, "prior" | "seed"> & { readonly signal?: AbortSignal },
+  warnings: string[],
+): Promise<MapParameter[]> {
+  const { ids } = graph;
+  const areas = neighbourLists(graph).map((own, area) => ({ id: ids[area], neighbours: own.map((at) => ids[at]) }));
+  const found: MapParameter[] = [];
+  for (const map of maps) {
+    const reason = obstacle(map, graph);
+    if (reason) {
+      warnings.push(`The map of ${map.name} is left out of the parameter plots, because ${reason}.`);
+      continue;
+    }
+    const { family, observed, sizes } = map.counts as Counts;
+    const isBinomial = family === "binomial";
+    const { parameters, converged } = await fit({
+      data: ids.map((id, area) => ({ id, y: Number.isNaN(map.values[area]) ? null : observed[area], n: sizes[area] })),
+      neighbours: { source: "the graph", areas },
+      id: "id",
+      formula: isBinomial ? "cbind(y, n - y) ~ 1" : "y ~ offset(log(n))",
+      model: "bym",
+      saveDraws: "parameters",
+      prior,
+      seed,
+      signal,
+    });
+    if (!converged) warnings.push(`The BYM fit to ${map.name} has NOT converged, so its parameters are unreliable.`);
+    const level = (value: number) => (isBinomial ? 1 / (1 + Math.exp(-value)) : Math.exp(value));
+    for (const [parameter, name, scale] of [
+      ["level", "(Intercept)", level],
+      ["sigma_u", "tau2", Math.sqrt],
+      ["sigma_v", "sigma2", Math.sqrt],
+    ] as const) {
+      const [median, lower, upper] = (["median", "lower", "upper"] as const).map((part) =>
+        scale(parameters[name][part]),
+      );
+      found.push({ map: map.name, parameter, median, lower, upper, converged });
+    }
+  }
+  return found;
+}
