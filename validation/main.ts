@@ -2,8 +2,11 @@
 const CHECKS = {
   backends: () => import("./backends.js"),
   tempering: () => import("./tempering.js"),
+  outliers: () => import("./outliers.js"),
   agreement: () => import("./agreement.js"),
   laplace: () => import("./laplace.js"),
+  models: () => import("./models.js"),
+  comparison: () => import("./comparison.js"),
 };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CHECKS);
