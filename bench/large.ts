@@ -80,5 +80,5 @@ export function benchLarge(): boolean {
       ["HMC's CPU over Laplace's on the large map", gain, "at least 3"],
     ],
   );
-  return large.summary.converged && growth <= 30 && large.megabytes < 1500 && gain >= 3;
+  return large.summary.converged && laplace.summary.converged && growth <= 30 && large.megabytes < 1500 && gain >= 3;
 }

@@ -18,7 +18,7 @@ export async function validate(): Promise<boolean> {
     ["0.5 cases expected an area", counts(15, 0.5, 0.5)],
     ["0.2 expected, and a strong field", counts(15, 0.2, 1.7)],
     ["10 trials an area", successes(15, 10, 1)],
-    ["1 trial an area, and a strong field", successes(15, 1, 3)],
+    ["1 trial an area, and a strong field", successes(15, 1, 3), false],
     ["Gaussian, with noise and field confounded", { ...noisy, family: "gaussian" }],
     ["Negative binomial", { ...counts(14, 10, 0.4), family: "negative-binomial" }],
     ["Zero-inflated Poisson", { ...counts(14, 2, 0.4), family: "zero-inflated-poisson" }],

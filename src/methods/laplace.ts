@@ -16,7 +16,7 @@ import type { LaplaceReport, PointwiseCriteria, Risk } from "./result.js";
 /** Draws are only written out and passed on, so by default a large map gets fewer: about this many latent values. */
 const DRAWN_VALUES = 4e6;
 const [FEWEST_DRAWS, USUAL_DRAWS] = [100, 1000];
-/** docs/laplace.md gives the evidence for these limits. */
+/** docs/laplace.md explains these measures, and shows them beside the true errors. */
 const LIMITS = { paretoK: 0.7, error: 0.1, displacement: 5, efficiency: 0.75 };
 
 export async function approximateModel(job: Job, { name, model }: EstimateRequest): Promise<Fitted> {

@@ -96,7 +96,7 @@ const STRETCH = 1.1;
  * The centre, and places on a sphere. Beyond eight dimensions the corners have resolution IV, and the places on the
  * axes, which would lie far out in the tails, are left out.
  */
-export function compositePlaces(size: number): Float64Array[] {
+function compositePlaces(size: number): Float64Array[] {
   const few = size <= RESOLUTION_FIVE.length;
   const columns = Array.from({ length: size }, (_, axis) => (few ? RESOLUTION_FIVE[axis] : 2 * axis + 1));
   const parity = (bits: number): number => (bits === 0 ? 0 : (bits & 1) ^ parity(bits >> 1));

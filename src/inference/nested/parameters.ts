@@ -11,7 +11,7 @@ const SLICES = 400;
 const MOST_SKEWNESS = 1;
 
 /** Equally likely values with mean 0, variance 1 and about this skewness. */
-export function skewedSlices(skewness: number): Float64Array {
+function skewedSlices(skewness: number): Float64Array {
   const bend = Math.max(-MOST_SKEWNESS, Math.min(MOST_SKEWNESS, skewness)) / 3;
   const shares = new Float64Array(SLICES).fill(1 / SLICES);
   const slices = shares.map((share, slice) => {
