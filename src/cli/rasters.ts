@@ -1,0 +1,48 @@
+// The options that name rasters, and the reading of those files.
+import { z } from "zod";
+import { InputError } from "../errors.js";
+import type { RasterInputs } from "../input/overlay.js";
+import { type RasterInput, readRaster } from "../input/raster.js";
+import { keyColumn, type TableInput, toTable } from "../input/table.js";
+import { quote } from "../input/wording.js";
+import { text } from "../methods/options.js";
+import { path } from "./read.js";
+
+const PERIOD = "{time}";
+
+export const RASTER_OPTIONS = {
+  population: path()
+    .optional()
+    .describe("A raster of people (ESRI ASCII or GeoTIFF), which weights averages over areas"),
+  raster: z
+    .array(text(), { error: "a list of NAME=FILE" })
+    .default([])
+    .describe(
+      `A covariate from a raster, as in pm10=pm10.tif; ${PERIOD} in the path stands for each period; repeatable`,
+    ),
+};
+
+export async function readRasters(
+  { population, raster }: z.output<z.ZodObject<typeof RASTER_OPTIONS>>,
+  data: TableInput,
+  time?: string,
+): Promise<RasterInputs> {
+  const rasters = new Map<string, RasterInput | Map<string, RasterInput>>();
+  for (const given of raster) {
+    const [, name, file] = /^\s*([^=]*[^=\s])\s*=(.+)$/.exec(given) ?? [];
+    if (!file)
+      throw new InputError(`--raster ${quote(given)} names no covariate. Write it as NAME=FILE, as in pm10=pm10.tif.`);
+    if (rasters.has(name)) throw new InputError(`--raster names ${quote(name)} twice. Keep one.`);
+    if (!file.includes(PERIOD)) {
+      rasters.set(name, await readRaster(file));
+      continue;
+    }
+    if (time === undefined)
+      throw new InputError(`--raster ${quote(given)} has ${PERIOD}. Name the column of periods with --time.`);
+    const series = new Map<string, RasterInput>();
+    for (const period of new Set(keyColumn(toTable(data, "the data"), time, "--time")))
+      series.set(period, await readRaster(file.replaceAll(PERIOD, () => period)));
+    rasters.set(name, series);
+  }
+  return { population: population ? await readRaster(population) : undefined, rasters: Object.fromEntries(rasters) };
+}

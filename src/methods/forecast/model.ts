@@ -1,0 +1,75 @@
+// The early-warning model with one set of covariates: fitted to some cells, and forecasting others without their counts.
+import { InputError } from "../../errors.js";
+import type { Dataset, Design } from "../../models/dataset.js";
+import { requireFullRank } from "../../models/formula/rank.js";
+import { dot } from "../../numerics/vector.js";
+import type { Estimate } from "../geostat/joint-estimates.js";
+import { Z95 } from "../geostat/profile.js";
+import { fitLognormal, type LognormalFit, standardised } from "./lognormal.js";
+
+export class WarningModel {
+  readonly fit: LognormalFit;
+  private readonly scaling: readonly { readonly shift: number; readonly scale: number }[];
+
+  /** It sees the counts of `cells` and no others. */
+  constructor(
+    { response, offset }: Dataset,
+    readonly design: Design,
+    cells: readonly number[],
+  ) {
+    try {
+      requireFullRank(design, [...cells]);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`${error.message} Only the periods before those that are held out count here.`);
+    }
+    const columns = standardised(design.columns, cells, design.intercept);
+    const [counts, offsets] = [response, offset].map((values) => Float64Array.from(cells, (cell) => values[cell]));
+    this.scaling = columns.map(({ shift, scale }) => ({ shift, scale }));
+    this.fit = fitLognormal({ counts, offsets, columns: columns.map(({ values }) => values) });
+  }
+
+  get variance(): number {
+    return this.fit.point[this.scaling.length] ** 2;
+  }
+
+  /** A cell's log rate is normal with this mean and sd, which includes the error in the coefficients. */
+  logRate(cell: number): { mean: number; sd: number } {
+    const { mean, sd } = this.combination(
+      this.scaling.map(({ shift, scale }, index) => (this.design.columns[index][cell] - shift) / scale),
+    );
+    return { mean, sd: Math.sqrt(sd ** 2 + this.variance) };
+  }
+
+  /** In the covariates' units. The variance's interval is that of its square root, squared. */
+  parameters(): Record<string, Estimate> {
+    const { scaling, design } = this;
+    const interval = (weights: number[]) => {
+      const { mean, sd } = this.combination(weights);
+      return { mean, sd, lower: mean - Z95 * sd, upper: mean + Z95 * sd };
+    };
+    const coefficients = design.names.map((name, own) => {
+      const isIntercept = design.intercept && own === 0;
+      return [
+        name,
+        interval(scaling.map(({ shift, scale }, other) => (Number(other === own) - (isIntercept ? shift : 0)) / scale)),
+      ];
+    });
+    const { mean, sd, lower, upper } = interval([...scaling.map(() => 0), 1]);
+    const sigma2 = { mean: mean ** 2, sd: 2 * mean * sd, lower: Math.max(0, lower) ** 2, upper: upper ** 2 };
+    return { ...Object.fromEntries(coefficients), sigma2 };
+  }
+
+  private combination(weights: readonly number[]): { mean: number; sd: number } {
+    const { point, covariance } = this.fit;
+    return {
+      mean: dot(weights, point),
+      sd: Math.sqrt(
+        dot(
+          weights,
+          covariance.map((row) => dot(weights, row)),
+        ),
+      ),
+    };
+  }
+}

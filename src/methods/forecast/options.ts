@@ -1,0 +1,31 @@
+// The options of the early-warning model.
+import { z } from "zod";
+import { INPUT_OPTIONS, oneOf, RUN_OPTIONS, share, text, wholeNumber } from "../options.js";
+
+const { id, formula, mapId, dateOrder, fillMissingCells } = INPUT_OPTIONS;
+const positive = () => z.number({ error: "a number above 0" }).positive({ error: "a number above 0" });
+
+export const FORECAST_OPTIONS = {
+  ...{ id, time: text().describe("The data's column of periods"), formula, mapId, dateOrder, fillMissingCells },
+  choose: z
+    .array(text(), { error: "a list of groups of covariates" })
+    .default([])
+    .describe('Covariates of which to add the best one, such as "tmin,tmax"; repeatable'),
+  validation: wholeNumber(1, 1e5)
+    .optional()
+    .describe("How many periods, before the test's, choose the covariates and the cut-off. By default a sixth"),
+  test: wholeNumber(1, 1e5)
+    .optional()
+    .describe("How many of the last observed periods score the alarm. By default a sixth"),
+  threshold: positive()
+    .optional()
+    .describe("The rate, for a unit of the offset, to warn of. By default the overall rate"),
+  rule: oneOf(["equal", "youden", "cost"])
+    .default("equal")
+    .describe("The cut-off equates sensitivity and specificity, maximises their sum, or minimises the cost of errors"),
+  missCost: positive().optional().describe("For --rule cost: how many false alarms are as bad as one miss"),
+  cutoff: share().optional().describe("Raise the alarm above this probability, instead of following a rule"),
+  seed: RUN_OPTIONS.seed.describe("For the shuffles that test the residuals"),
+};
+
+export type ForecastSettings = z.output<z.ZodObject<typeof FORECAST_OPTIONS>>;

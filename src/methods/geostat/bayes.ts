@@ -1,0 +1,52 @@
+// The fully Bayesian fit of the areas' field. The ranges of the grid are the candidates of one model.
+import { summarise } from "../../inference/diagnostics/summary.js";
+import { periodCount } from "../../models/dataset.js";
+import { logOf, type Positive, proportion, variance } from "../../models/hyperparameter.js";
+import type { Priors } from "../../models/priors.js";
+import { regression } from "../../models/regression.js";
+import { continuousField } from "../../models/terms/continuous.js";
+import type { Inverse } from "../../numerics/matrix.js";
+import { estimate } from "../estimate.js";
+import type { Job } from "../job.js";
+import type { SdaSettings } from "./options.js";
+import type { FieldFit } from "./predict.js";
+import { estimateSummary } from "./profile.js";
+
+/** By default the field's standard deviation is above 2 with probability 0.05. */
+export function fieldVariance(priors: Priors): Positive {
+  return variance("sigma2", priors.variance("sigma2", "sigma2", { name: "pc", limit: 2, probability: 0.05 }), 0.2);
+}
+
+export async function fitByHmc(
+  job: Job<SdaSettings>,
+  ranges: readonly number[],
+  inverses: readonly Inverse[],
+): Promise<FieldFit> {
+  const { dataset, priors, settings } = job;
+  const periods = periodCount(dataset);
+  const sigma2 = fieldVariance(priors);
+  const alpha = periods > 1 ? [proportion("alpha", priors.proportion("alpha"))] : [];
+  const field = continuousField(inverses, periods, {
+    hyperparameters: [sigma2, ...alpha],
+    logVariance: (free) => logOf(sigma2, free),
+    persistence: (free) => alpha[0].value(free(alpha[0])),
+  });
+  const model = regression(dataset, priors, [field]);
+  priors.requireAllUsed();
+  const fitted = await estimate(job, { name: settings.model, model, weights: ranges.map(() => 1) });
+
+  const { result, run } = fitted;
+  const chosen = run.draws.candidate(0);
+  const drawn = chosen.map((index) => ranges[index]);
+  const varies = ranges.length > 1;
+  const range = varies ? summarise(drawn, run.draws.chains) : estimateSummary(ranges[0], 0, ranges[0], ranges[0]);
+  const draws = { ...result.draws, parameters: { ...result.draws.parameters, ...(varies && { range: drawn }) } };
+  return {
+    fitted: { ...fitted, result: { ...result, draws, parameters: { ...result.parameters, range } } },
+    ranges,
+    inverses,
+    rangeAt: (draw) => chosen[draw],
+    varianceAt: (draw) => result.draws.parameters.sigma2[draw],
+    profile: ranges.map((own, index) => ({ range: own, probability: run.assessment.candidates[0][index].probability })),
+  };
+}

@@ -1,0 +1,156 @@
+// The exact Gaussian likelihood of outcomes and a covariate that share one continuous field, on different areas.
+// An observation is its variable's mean, plus its variable's loading times the field's mean over its area, plus noise.
+import { inverse, Matrix } from "ml-matrix";
+import { rowsOf, symmetricInverter } from "../../numerics/matrix.js";
+import type { Evaluation } from "../../numerics/maximise.js";
+import { addScaled, dot } from "../../numerics/vector.js";
+
+/** The outcomes are variables 0, 1, ..., and the covariate is the last. Both maps' areas are numbered in one list. */
+export interface Observations {
+  readonly outcomes: number;
+  readonly variables: Int32Array;
+  readonly areas: Int32Array;
+  readonly values: Float64Array;
+}
+
+export interface JointParameters {
+  /** One for each variable. The covariate's is 1. */
+  readonly loadings: readonly number[];
+  /** The lower Cholesky factor of the outcomes' noise, and the covariance of all the variables' noise. */
+  readonly root: readonly (readonly number[])[];
+  readonly noise: readonly (readonly number[])[];
+  readonly fieldVariance: number;
+  /** The log range, from -1 at its least to 1 at its most. */
+  readonly place: number;
+}
+
+/**
+ * A point lists the slopes, the rows of the noise's factor with its diagonal as logarithms, the log variances of the
+ * covariate's noise and of the field, and then the inverse tanh of the range's place, unless that is fixed.
+ */
+export function unpack(point: Float64Array, outcomes: number): JointParameters {
+  const each = Array.from({ length: outcomes }, (_, outcome) => outcome);
+  const root = each.map((row) =>
+    each.map((column) => {
+      const value = point[outcomes + (row * (row + 1)) / 2 + column];
+      return column > row ? 0 : column === row ? Math.exp(value) : value;
+    }),
+  );
+  const [logNugget, logVariance, free = 0] = point.subarray(outcomes + (outcomes * (outcomes + 1)) / 2);
+  return {
+    root,
+    loadings: [...point.subarray(0, outcomes), 1],
+    noise: [
+      ...root.map((row) => [...root.map((other) => dot(row, other)), 0]),
+      [...each.map(() => 0), Math.exp(logNugget)],
+    ],
+    fieldVariance: Math.exp(logVariance),
+    place: Math.tanh(free),
+  };
+}
+
+/** The fit at one point, with the means at their best. K is the observations' covariance, and X picks their means. */
+export interface JointFit {
+  readonly precision: Float64Array;
+  readonly means: Float64Array;
+  readonly meanCovariance: readonly (readonly number[])[];
+  /** K⁻¹X by columns, and K⁻¹ times the residuals. */
+  readonly images: readonly Float64Array[];
+  readonly pulls: Float64Array;
+}
+
+export type JointEvaluation = Evaluation & { readonly fit?: JointFit };
+
+/** Σ coefficient × T(place) and its derivative, over the Chebyshev polynomials T. */
+export function seriesAt(series: readonly Float64Array[], place: number): [Float64Array, Float64Array] {
+  const [values, slopes] = [new Float64Array(series[0].length), new Float64Array(series[0].length)];
+  let [height, slope, lastHeight, lastSlope] = [1, 0, place, 1];
+  for (const coefficients of series) {
+    for (let entry = 0; entry < values.length; entry++) {
+      values[entry] += height * coefficients[entry];
+      slopes[entry] += slope * coefficients[entry];
+    }
+    [height, slope, lastHeight, lastSlope] = [
+      2 * place * height - lastHeight,
+      2 * (height + place * slope) - lastSlope,
+      height,
+      slope,
+    ];
+  }
+  return [values, slopes];
+}
+
+function bestMeans({ outcomes, variables, values }: Observations, precision: Float64Array): JointFit {
+  const lines = rowsOf(precision, values.length);
+  const picks = Array.from({ length: outcomes + 1 }, (_, own) =>
+    values.map((_, row) => Number(variables[row] === own)),
+  );
+  const apply = (vector: Float64Array) => vector.map((_, row) => dot(lines[row], vector));
+  const images = picks.map(apply);
+  const meanCovariance = inverse(new Matrix(images.map((image) => picks.map((pick) => dot(image, pick))))).to2DArray();
+  const totals = images.map((image) => dot(image, values));
+  const means = Float64Array.from(meanCovariance, (row) => dot(row, totals));
+  const pulls = images.reduce<Float64Array>((rest, image, own) => addScaled(rest, -means[own], image), apply(values));
+  return { precision, means, meanCovariance, images, pulls };
+}
+
+/** `series` is the areas' correlation matrix, as a Chebyshev series in the range's place. */
+export function jointLikelihood(observations: Observations, series: readonly Float64Array[]) {
+  const { outcomes, variables, areas, values } = observations;
+  const [size, width] = [values.length, Math.sqrt(series[0].length)];
+  const invert = symmetricInverter(size);
+  const covariance = new Float64Array(size * size);
+
+  return (point: Float64Array): JointEvaluation => {
+    const { loadings, root, noise, fieldVariance, place } = unpack(point, outcomes);
+    const [correlations, slopes] = seriesAt(series, place);
+    const scales = values.map((_, row) => loadings[variables[row]]);
+    for (let row = 0; row < size; row++) {
+      const [line, scale] = [areas[row] * width, scales[row] * fieldVariance];
+      for (let column = 0; column <= row; column++) {
+        const shared = areas[row] === areas[column] ? noise[variables[row]][variables[column]] : 0;
+        covariance[row * size + column] = scale * scales[column] * correlations[line + areas[column]] + shared;
+      }
+    }
+    const inverted = invert(covariance);
+    if (!inverted) return { point, value: -Infinity, gradient: new Float64Array(point.length) };
+    const fit = bestMeans(observations, inverted.inverse);
+    const { pulls, precision } = fit;
+
+    // The derivative along any change dK is half the sum of dK times (K⁻¹r r'K⁻¹ - K⁻¹), entry by entry.
+    const byLoading = new Float64Array(outcomes + 1);
+    const byNoise = noise.map(() => new Float64Array(outcomes + 1));
+    let byPlace = 0;
+    for (let row = 0; row < size; row++) {
+      const line = areas[row] * width;
+      let total = 0;
+      let change = 0;
+      for (let column = 0; column < size; column++) {
+        const excess = pulls[row] * pulls[column] - precision[row * size + column];
+        total += excess * scales[column] * correlations[line + areas[column]];
+        change += excess * scales[column] * slopes[line + areas[column]];
+        if (areas[row] === areas[column]) byNoise[variables[row]][variables[column]] += excess;
+      }
+      byLoading[variables[row]] += fieldVariance * total;
+      byPlace += (fieldVariance * scales[row] * change) / 2;
+    }
+    const byRoot = root.flatMap((line, row) =>
+      line.slice(0, row + 1).map(
+        (entry, column) =>
+          dot(
+            root.map((other) => other[column]),
+            byNoise[row],
+          ) * (column === row ? entry : 1),
+      ),
+    );
+    const gradient = Float64Array.of(
+      ...byLoading.subarray(0, outcomes),
+      ...byRoot,
+      (byNoise[outcomes][outcomes] * noise[outcomes][outcomes]) / 2,
+      dot(byLoading, loadings) / 2,
+      byPlace * (1 - place ** 2),
+    );
+    const value = -(size * Math.log(2 * Math.PI) + inverted.logDeterminant + dot(pulls, values)) / 2;
+    return { point, value, gradient: gradient.subarray(0, point.length), fit };
+  };
+}

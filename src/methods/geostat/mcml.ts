@@ -1,0 +1,192 @@
+// Monte Carlo maximum likelihood for the field's variance, range and persistence, with the coefficients integrated out.
+import { InputError } from "../../errors.js";
+import { CandidateProblem, eachCandidate, FINE, LaplaceProblem } from "../../inference/laplace/conditional.js";
+import { periodCount } from "../../models/dataset.js";
+import type { Hyperparameter } from "../../models/hyperparameter.js";
+import { regression } from "../../models/regression.js";
+import { continuousField } from "../../models/terms/continuous.js";
+import type { Inverse } from "../../numerics/matrix.js";
+import { maximise } from "../../numerics/maximise.js";
+import { addScaled, dot, softmax } from "../../numerics/vector.js";
+import { constant, datum, type Tensor } from "../../tensor/tensor.js";
+import { estimate } from "../estimate.js";
+import type { Job } from "../job.js";
+import { shortNumber } from "./field.js";
+import { type Correction, correctionFrom, type Expansion, expandAt } from "./importance.js";
+import type { SdaSettings } from "./options.js";
+import type { FieldFit } from "./predict.js";
+import { covarianceAt, estimateSummary, profilePeak, waldSummary, Z95 } from "./profile.js";
+
+/** A range this far below the best borrows a neighbour's correction. */
+const UNLIKELY = 8;
+/** For the climb at each range: the estimates' variance before any is learnt, and the promised gain at which it ends. */
+const [FIRST_GUESS, LAST_GAIN] = [0.3, 0.001];
+const VANISHED = Math.log(0.005);
+const MOST_ROUNDS = 4;
+/** Rounds end when the estimate gains less than this in log-likelihood, which is half a standard error's move. */
+const SETTLED = 0.125;
+const STEP = 0.05;
+/** Below this share of the draws, the weights are too uneven to trust. */
+const LEAST_EFFECTIVE = 0.1;
+
+const logistic = (free: Tensor) => free.negate().exp().plus(1).reciprocal();
+const flat = (name: string, start: number, value: Hyperparameter["value"]): Hyperparameter => ({
+  name,
+  start,
+  value,
+  logPrior: () => constant(0),
+});
+const FREE = [flat("sigma2", Math.log(0.2), (free) => free.exp()), flat("alpha", 0, logistic)];
+const NATURAL = [Math.exp, (free: number) => 1 / (1 + Math.exp(-free))];
+
+/** With a `point`, the log variance and the log odds of the persistence are fixed there. */
+function modelOf({ dataset, priors }: Job, inverses: readonly Inverse[], point?: Float64Array) {
+  const periods = periodCount(dataset);
+  const field = continuousField(inverses, periods, {
+    hyperparameters: point ? [] : FREE.slice(0, periods > 1 ? 2 : 1),
+    logVariance: (free) => (point ? datum(point[0]) : free(FREE[0])),
+    persistence: (free) => logistic(point ? datum(point[1]) : free(FREE[1])),
+  });
+  const model = regression(dataset, priors, [field]);
+  if (model.likelihood.hyperparameters.length > 0)
+    throw new InputError(
+      `--family ${dataset.family} has a parameter that --method mcml does not estimate. Use --method hmc.`,
+    );
+  return model;
+}
+
+interface Start {
+  readonly point: Float64Array;
+  readonly latent?: Float64Array;
+  readonly covariance: readonly Float64Array[];
+}
+
+/** The maximum of the Laplace approximation at one range. */
+function climb(problem: LaplaceProblem, range: number, start: Start) {
+  const own = new CandidateProblem(problem, range);
+  const { best, covariance } = maximise(
+    (point, near) => own.fit(point, near.gaussian?.latent, FINE),
+    { best: own.fit(start.point, start.latent, FINE), covariance: start.covariance },
+    (_, { promised }) => promised < LAST_GAIN,
+  );
+  const expansion = expandAt(problem, own, best.point, best.gaussian?.latent);
+  return { ...expansion, covariance, latent: expansion.gaussian.latent };
+}
+
+/** The Laplace approximation to the profile. Neighbouring ranges are alike, so each starts from the last. */
+export function laplaceProfile(job: Job, inverses: readonly Inverse[]) {
+  const problem = new LaplaceProblem(modelOf(job, inverses), eachCandidate(inverses.length));
+  const point = Float64Array.from(problem.model.hyperparameters, ({ start }) => start);
+  const covariance = Array.from(point, (_, row) => point.map((_, column) => (row === column ? FIRST_GUESS : 0)));
+  const profile: ReturnType<typeof climb>[] = [];
+  for (const range of inverses.keys()) {
+    const last = profile.at(-1);
+    // A variance that has all but vanished has no gradient to bring it back.
+    profile.push(climb(problem, range, last && last.point[0] > VANISHED ? last : { point, covariance }));
+    job.onProgress({ stage: "Profiling", done: range + 1, total: inverses.length });
+  }
+  return profile;
+}
+
+/** One Newton step on the corrected likelihood. The correction is nearly linear, so the curvature is the Laplace one. */
+function newtonStep(from: Expansion, correct: (other: Expansion) => Correction) {
+  const at = (point: Float64Array) => expandAt(from.problem, from.own, point, from.gaussian.latent);
+  const { covariance, flat } = covarianceAt(from.point, (point) => at(point).gradient, STEP);
+  const here = correct(from).value;
+  const gradient = from.gradient.map((slope, axis) => {
+    const moved = from.point.map((value, own) => value + (own === axis ? STEP : 0));
+    return slope + (correct(at(moved)).value - here) / STEP;
+  });
+  const step = Float64Array.from(covariance, (row) => Math.max(-1, Math.min(1, dot(row, gradient))));
+  return { covariance, flat, reached: at(addScaled(step, 1, from.point)) };
+}
+
+export async function fitByMcml(
+  job: Job<SdaSettings>,
+  ranges: readonly number[],
+  inverses: readonly Inverse[],
+  invertAt: (range: number) => Promise<Inverse>,
+): Promise<FieldFit> {
+  const { settings, warnings } = job;
+  const laplace = laplaceProfile(job, inverses);
+  job.priors.requireAllUsed();
+  let values = laplace.map(({ value }) => value);
+  const best = Math.max(...values);
+  let peak = profilePeak(ranges, values);
+  const maximiseAt = async (range: number) => {
+    const inverse = inverses[ranges.indexOf(range)] ?? (await invertAt(range));
+    const problem = new LaplaceProblem(modelOf(job, [inverse]));
+    const expansion: Expansion = climb(problem, 0, laplace[ranges.findIndex((other) => other >= range)]);
+    return { range, inverse, expansion };
+  };
+
+  let current = await maximiseAt(peak.range);
+  for (let round = 1; ; round++) {
+    const origin = current.expansion;
+    const fixed = modelOf(job, [current.inverse], origin.point);
+    const { onProgress, journal } = job;
+    const run = { ...settings, key: job.key("mcml", round), onProgress, journal };
+    const correct = await correctionFrom(origin, fixed, settings.importanceDraws, run);
+    const corrections = laplace.map((own) => (own.value > best - UNLIKELY ? correct(own) : undefined));
+    const nearest = (range: number) =>
+      corrections.slice(range).find(Boolean) ?? (corrections.findLast(Boolean) as Correction);
+    values = laplace.map(({ value }, range) => value + nearest(range).value);
+    peak = profilePeak(ranges, values);
+    if (peak.range !== current.range) current = await maximiseAt(peak.range);
+    const { covariance, flat, reached } = newtonStep(current.expansion, correct);
+    current = { ...current, expansion: reached };
+    const { value, effectiveSize } = correct(reached);
+    const settled = reached.value + value - origin.value < SETTLED;
+    if (!settled && round < MOST_ROUNDS) continue;
+
+    const draws = settings.importanceDraws;
+    const sizes = corrections.flatMap((own, range) =>
+      own && values[range] > peak.logLikelihood - Z95 ** 2 / 2 ? own.effectiveSize : [],
+    );
+    const least = Math.min(effectiveSize, ...sizes);
+    if (least < LEAST_EFFECTIVE * draws) {
+      warnings.push(
+        `The importance weights have an effective size of only ${least.toFixed(0)} of ${draws} near the peak, so the ` +
+          "range and its interval are unreliable. Raise --importance-draws, or use --method hmc.",
+      );
+    }
+    if (!settled)
+      warnings.push(
+        `Monte Carlo maximum likelihood has NOT converged in ${round} rounds. Raise --importance-draws, or use --method hmc.`,
+      );
+    const { point } = reached;
+    if (flat || covariance[0][0] > 4) {
+      warnings.push(
+        `The likelihood is nearly flat about a variance of ${shortNumber(Math.exp(point[0]))}, so the data say little about ` +
+          "the field, and intervals that take its estimates as known are too narrow. Use --method hmc.",
+      );
+    }
+    const fitted = await estimate(job, { name: settings.model, model: modelOf(job, [current.inverse], point) });
+    // The estimates move along the profile, which adds to their variance at a fixed range.
+    const shares = softmax(values);
+    const estimates = Array.from(point, (free, axis) => {
+      const along = laplace.map((own) => own.point[axis]);
+      const spread = dot(
+        shares,
+        along.map((own) => (own - dot(shares, along)) ** 2),
+      );
+      return [FREE[axis].name, waldSummary(free, Math.sqrt(covariance[axis][axis] + spread), NATURAL[axis])];
+    });
+    const range = estimateSummary(peak.range, (peak.upper - peak.lower) / (2 * Z95), peak.lower, peak.upper);
+    const parameters = { ...fitted.result.parameters, ...Object.fromEntries(estimates), range };
+    return {
+      fitted: { ...fitted, result: { ...fitted.result, parameters, converged: fitted.result.converged && settled } },
+      ranges: [peak.range],
+      inverses: [current.inverse],
+      rangeAt: () => 0,
+      varianceAt: () => Math.exp(point[0]),
+      mcml: { rounds: round, draws, effectiveSize },
+      profile: ranges.map((own, index) => ({
+        range: own,
+        logLikelihood: values[index] - peak.logLikelihood,
+        sigma2: Math.exp(laplace[index].point[0]),
+        effectiveSize: corrections[index]?.effectiveSize,
+      })),
+    };
+  }
+}

@@ -1,0 +1,190 @@
+// Outcomes and a covariate that were measured on different areas, joined through one continuous field (Johnson 2020).
+import type { z } from "zod";
+import { InputError } from "../../errors.js";
+import type { AreaMap } from "../../input/map.js";
+import type { TableInput } from "../../input/table.js";
+import { count } from "../../input/wording.js";
+import { practicalRange } from "../../numerics/correlation.js";
+import { gammaTail } from "../../numerics/incomplete.js";
+import { chebyshevCoefficients, chebyshevPoints } from "../../numerics/interpolation.js";
+import { normalCdf } from "../../numerics/normal.js";
+import { deriveKey, seedKey } from "../../numerics/random.js";
+import { pointSets } from "../../spatial/quadrature.js";
+import { type Inputs, parseOptions } from "../options.js";
+import type { Outcome } from "../workflow/shared.js";
+import { AreaPoints, correlationOf, correlationsOf, quadratureOf, rangeLimits, shortNumber } from "./field.js";
+import { unpack } from "./joint.js";
+import { observationsOf, readPartition, requireOverlap, roughSlopes } from "./joint-data.js";
+import { type Estimate, estimatesOf } from "./joint-estimates.js";
+import { jointPredictor, maximiseJoint } from "./joint-fit.js";
+import { MISALIGNED_OPTIONS } from "./options.js";
+import { Z95 } from "./profile.js";
+import { requireDenseRoom } from "./ranges.js";
+import { checkResiduals, type ResidualCheck } from "./residual-check.js";
+import type { Prediction, Quadrature, Surface } from "./result.js";
+import { Canvas, paint } from "./surface.js";
+
+export type MisalignedOptions = Pick<Inputs, "data" | "map"> & {
+  /** The covariate's own table and areas. */
+  readonly covariateData: TableInput;
+  readonly covariateMap: AreaMap;
+} & z.input<z.ZodObject<typeof MISALIGNED_OPTIONS>>;
+
+export interface MisalignedResult extends Outcome {
+  /** Maximum likelihood estimates, as `mean`, with Wald intervals. */
+  readonly parameters: Readonly<Record<string, Estimate>>;
+  readonly logLikelihood: number;
+  /** The likelihood-ratio test that every slope is 0. */
+  readonly test: { readonly statistic: number; readonly degrees: number; readonly pValue: number };
+  readonly practicalRange: number;
+  readonly projection: string;
+  readonly quadrature: Quadrature;
+  /** For each outcome, the data's rows in order. Here, as on the surface, `exceedance` is the chance of being below. */
+  readonly areas: readonly (Prediction & {
+    readonly id: string;
+    readonly outcome: string;
+    readonly observed: number | null;
+  })[];
+  readonly residuals: Readonly<Record<string, ResidualCheck>>;
+  readonly surface?: Surface;
+}
+
+/** The areas' correlations are interpolated between this many ranges. */
+const SERIES_TERMS = 16;
+const AT_THE_EDGE = 0.98;
+
+/** Fits by maximum likelihood, and predicts each outcome for its areas and on a grid. Throws `InputError` for bad input. */
+export async function misaligned({
+  data,
+  map,
+  covariateData,
+  covariateMap,
+  ...options
+}: MisalignedOptions): Promise<MisalignedResult> {
+  const settings = parseOptions(MISALIGNED_OPTIONS, options);
+  const { outcomes: names, below, covariate: covariateName, covariateId = settings.id } = settings;
+  if (!map || !covariateMap)
+    throw new InputError("geostat misaligned needs two sets of polygons. Give them with --map and --covariate-map.");
+  if (new Set(names).size < names.length) throw new InputError(`--outcomes ${names} repeats a column. Name each once.`);
+  if (below && below.length !== names.length)
+    throw new InputError(
+      `--below has ${count(below.length, "level")} for ${count(names.length, "outcome")}. Give one for each.`,
+    );
+  const correlation = correlationOf(settings);
+  const warnings: string[] = [];
+  const first = readPartition({ ...settings, data, map, columns: names, flag: "--outcomes" }, warnings);
+  const source = { data: covariateData, map: covariateMap, id: covariateId, mapId: settings.covariateMapId };
+  const second = readPartition({ ...source, columns: [covariateName], flag: "--covariate" }, warnings);
+  requireOverlap(first, second);
+  const { terrain } = first;
+  const sizes = [terrain.ids.length, second.terrain.ids.length];
+  requireDenseRoom(
+    names.length * sizes[0] + sizes[1],
+    1,
+    SERIES_TERMS / 4,
+    "Analyse a smaller region, or fewer outcomes.",
+  );
+
+  const key = seedKey(settings.seed);
+  const samples = [terrain, second.terrain].map((own) => own.samples(undefined, warnings));
+  const thresholds = first.variables.map(({ name, centre }, own) => ({ name, threshold: below?.[own] ?? centre }));
+  const canvas = settings.surface ? new Canvas(settings, terrain, samples[0], names.length) : undefined;
+  const sets = [terrain, second.terrain].flatMap(
+    (own, index) => new AreaPoints(settings, own, samples[index], deriveKey(key, index)).sets,
+  );
+  const points = pointSets(sets, terrain.project);
+  // Exact Gaussian data say much about the range, so by default it may go further than for counts.
+  const [least, usual] = rangeLimits(settings, terrain, samples.flat());
+  const most = settings.maxRange === undefined ? 6 * usual : usual;
+  const rangeAt = (place: number) => least * (most / least) ** ((place + 1) / 2);
+  const nodes = chebyshevPoints(least < most ? SERIES_TERMS : 1).map(rangeAt);
+  const series = chebyshevCoefficients(await correlationsOf(settings, { rows: points, ranges: nodes }));
+
+  const observations = observationsOf(first, second);
+  const maximum = maximiseJoint(observations, series, roughSlopes(first, second));
+  const parameters = estimatesOf(maximum, [...first.variables, ...second.variables], rangeAt);
+  const { place } = unpack(maximum.point, names.length);
+  const { predict, correlations, width } = jointPredictor(observations, series, maximum);
+  const described = ({ mean, sd }: { mean: number; sd: number }, own: number): Prediction => {
+    const { centre, scale } = first.variables[own];
+    const [middle, spread] = [centre + scale * mean, scale * sd];
+    const exceedance = normalCdf((thresholds[own].threshold - middle) / spread);
+    return { mean: middle, sd: spread, lower: middle - Z95 * spread, upper: middle + Z95 * spread, exceedance };
+  };
+  const byArea = predict(correlations.subarray(0, sizes[0] * width), (area) => correlations[area * (width + 1)]).map(
+    (own) => own.map(described),
+  );
+  const surface = canvas?.blank(thresholds);
+  for await (const [cells, [block]] of canvas?.blocks(points, [rangeAt(place)]) ?? []) {
+    for (const [index, outcomes] of predict(block, () => 1).entries())
+      for (const [own, layer] of surface?.layers.entries() ?? [])
+        paint(layer, cells[index], described(outcomes[own], own));
+  }
+
+  const residuals = first.variables.map(({ name, values }, own) => {
+    const seen = [...values.keys()].filter((area) => !Number.isNaN(values[area]));
+    const left = Float64Array.from(seen, (area) => values[area] - byArea[area][own].mean);
+    const check = checkResiduals(
+      seen.map((area) => terrain.project(terrain.centroids[area])),
+      left,
+      deriveKey(key, "residuals", own),
+    );
+    if (check.pValue < 0.05)
+      warnings.push(
+        `What is left of ${name} is still spatially correlated (p = ${shortNumber(check.pValue)}), so its intervals may be too narrow.`,
+      );
+    return [name, check] as const;
+  });
+  if (!maximum.converged)
+    warnings.push(
+      "The search for the maximum has NOT converged, so do not rely on the estimates. Narrow the limits of the range.",
+    );
+  if (Math.abs(place) > AT_THE_EDGE)
+    warnings.push(
+      `The estimate of the range is at its limit, ${shortNumber(rangeAt(Math.sign(place)))} m. Change --${place > 0 ? "max" : "min"}-range.`,
+    );
+  const vague = Object.keys(parameters).filter(
+    (name) => /2(\[|$)/.test(name) && parameters[name].upper > 1e4 * parameters[name].lower,
+  );
+  if (vague.length > 0)
+    warnings.push(`The data cannot tell ${vague.join(" or ")} from 0, so a Wald interval means little there.`);
+
+  const statistic = Math.max(0, 2 * (maximum.logLikelihood - maximum.nullLogLikelihood));
+  const test = { statistic, degrees: names.length, pValue: gammaTail(names.length / 2, statistic / 2) };
+  const logScales = [...first.variables, ...second.variables].map(({ scale }) => Math.log(scale));
+  const reach = parameters.range.mean * practicalRange(correlation);
+  const slopeText = (name: string) => {
+    const [slope, lower, upper] = (["mean", "lower", "upper"] as const).map((part) =>
+      shortNumber(parameters[`beta[${name}]`][part]),
+    );
+    const percent = (100 * parameters[`explained[${name}]`].mean).toFixed(0);
+    return `A unit more of ${covariateName} changes ${name} by ${slope} (${lower} to ${upper}), and explains ${percent}% of its variance.`;
+  };
+  return {
+    findings: [
+      ...names.map(slopeText),
+      `Against no association, the likelihood-ratio statistic is ${shortNumber(statistic)} on ${count(names.length, "degree")} of freedom (p = ${test.pValue.toPrecision(2)}).`,
+      `Places ${shortNumber(reach)} m apart are as good as unrelated.`,
+      ...(terrain.degrees ? [terrain.projection] : []),
+    ],
+    warnings,
+    converged: maximum.converged,
+    options: { ...settings, minRange: least, maxRange: most, below: thresholds.map(({ threshold }) => threshold) },
+    parameters,
+    logLikelihood: observations.variables.reduce((total, own) => total - logScales[own], maximum.logLikelihood),
+    test,
+    practicalRange: reach,
+    projection: terrain.projection,
+    quadrature: quadratureOf(points),
+    areas: first.variables.flatMap(({ name, values }, own) =>
+      Array.from(first.rowOrder, (area) => ({
+        id: terrain.ids[area],
+        outcome: name,
+        observed: Number.isNaN(values[area]) ? null : values[area],
+        ...byArea[area][own],
+      })),
+    ),
+    residuals: Object.fromEntries(residuals),
+    surface,
+  };
+}

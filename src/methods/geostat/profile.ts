@@ -1,0 +1,58 @@
+// Reads an estimate and an interval off a profile likelihood, and Wald intervals off a curvature.
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { naturalSpline } from "../../numerics/interpolation.js";
+import { argmax } from "../../numerics/vector.js";
+import type { ParameterSummary } from "../result.js";
+
+export const Z95 = 1.959963984540054;
+const STEPS = 1000;
+/** No direction's standard error, on the free scale, is reported as more than 1/√this. */
+const LEAST_CURVATURE = 0.01;
+
+export interface ProfilePeak {
+  readonly range: number;
+  readonly logLikelihood: number;
+  /** Where the profile is 1.92 below its peak, or else the ends of the grid. */
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** By a natural spline in the log range. */
+export function profilePeak(ranges: readonly number[], values: readonly number[]): ProfilePeak {
+  const [least, most] = [ranges[0], ranges[ranges.length - 1]];
+  if (ranges.length === 1) return { range: least, logLikelihood: values[0], lower: least, upper: least };
+  const spline = naturalSpline(ranges.map(Math.log), values);
+  const fine = Array.from({ length: STEPS + 1 }, (_, step) =>
+    step < STEPS ? least * (most / least) ** (step / STEPS) : most,
+  );
+  const heights = fine.map((range) => spline(Math.log(range)));
+  const peak = argmax(heights);
+  const within = fine.filter((_, step) => heights[step] >= heights[peak] - Z95 ** 2 / 2);
+  return { range: fine[peak], logLikelihood: heights[peak], lower: within[0], upper: within[within.length - 1] };
+}
+
+/** Inverts minus the Hessian, found by differences of the gradient. `flat` says that a direction has no information. */
+export function covarianceAt(point: Float64Array, gradientAt: (point: Float64Array) => Float64Array, step: number) {
+  const rows = Array.from(point, (_, axis) => {
+    const [ahead, behind] = [step, -step].map((move) =>
+      gradientAt(point.map((value, own) => value + (own === axis ? move : 0))),
+    );
+    return Array.from(behind, (slope, own) => (slope - ahead[own]) / (2 * step));
+  });
+  const curvature = new Matrix(rows).add(new Matrix(rows).transpose()).div(2);
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(curvature, { assumeSymmetric: true });
+  const inverses = realEigenvalues.map((value) => 1 / Math.max(value, LEAST_CURVATURE));
+  const covariance = eigenvectorMatrix.clone().mulRowVector(inverses).mmul(eigenvectorMatrix.transpose()).to2DArray();
+  return { covariance, flat: realEigenvalues.some((value) => value < LEAST_CURVATURE) };
+}
+
+/** An estimate in the form of a posterior summary. It has no Monte Carlo diagnostics. */
+export function estimateSummary(estimate: number, sd: number, lower: number, upper: number): ParameterSummary {
+  return { mean: estimate, sd, median: estimate, lower, upper, mcse: NaN, rhat: NaN, essBulk: NaN, essTail: NaN };
+}
+
+/** The interval is symmetric on the free scale, which `natural` undoes. */
+export function waldSummary(free: number, error: number, natural = (value: number) => value): ParameterSummary {
+  const slope = (natural(free + 1e-5) - natural(free - 1e-5)) / 2e-5;
+  return estimateSummary(natural(free), slope * error, natural(free - Z95 * error), natural(free + Z95 * error));
+}

@@ -1,0 +1,54 @@
+// The areas' correlation matrix at each range of a grid, inverted, and the limit on how large those may be.
+import { InputError } from "../../errors.js";
+import { type Inverse, symmetricInverter } from "../../numerics/matrix.js";
+import type { PointSets } from "../../spatial/quadrature.js";
+import { correlationsOf, shortNumber } from "./field.js";
+import type { FieldSettings } from "./options.js";
+
+/** Added to each area's variance, so that smooth correlations can be inverted. It is raised if it is not enough. */
+const JITTERS = [1e-6, 1e-5, 1e-4, 1e-3];
+/** Over all ranges and periods. A fit holds about 100 bytes for each. */
+const MOST_ENTRIES = 4e7;
+const MOST_AREAS = 3000;
+
+export function requireDenseRoom(areas: number, periods: number, ranges: number, advice: string): void {
+  const entries = areas ** 2 * (3 * periods - 2) * ranges;
+  if (entries <= MOST_ENTRIES && areas <= MOST_AREAS) return;
+  const size = `${areas} areas${periods > 1 ? ` in ${periods} periods` : ""} at ${ranges} ranges`;
+  throw new InputError(
+    `The problem is too large for dense covariance: ${size} need ${shortNumber(entries)} entries, and the limits are ` +
+      `${shortNumber(MOST_ENTRIES)} entries and ${MOST_AREAS} areas. ${advice}`,
+  );
+}
+
+export function rangeGrid([least, most]: readonly [number, number], count: number): number[] {
+  if (least === most) return [least];
+  return Array.from({ length: count }, (_, step) =>
+    Number((least * (most / least) ** (step / (count - 1))).toPrecision(12)),
+  );
+}
+
+export async function invertedAt(
+  settings: FieldSettings,
+  points: PointSets,
+  ranges: readonly number[],
+  warnings: string[],
+): Promise<Inverse[]> {
+  const size = points.starts.length - 1;
+  const invert = symmetricInverter(size);
+  return (await correlationsOf(settings, { rows: points, ranges })).map((matrix, index) => {
+    for (const jitter of JITTERS) {
+      for (let area = 0; area < size; area++) matrix[area * (size + 1)] += jitter;
+      const inverted = invert(matrix);
+      if (!inverted) continue;
+      if (jitter > JITTERS[0])
+        warnings.push(
+          `A nearly singular correlation matrix had ${jitter} added to its diagonal. Consider a lower --max-range.`,
+        );
+      return inverted;
+    }
+    throw new InputError(
+      `The correlation matrix is singular at a range of ${shortNumber(ranges[index])} m. Lower --max-range.`,
+    );
+  });
+}

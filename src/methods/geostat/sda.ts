@@ -1,0 +1,212 @@
+// A continuous risk surface from counts by area: the spatially discrete approximation to a log-Gaussian Cox process
+// (Johnson, Diggle and Giorgi 2019), and its two comparators.
+import type { z } from "zod";
+import { InputError } from "../../errors.js";
+import { overlay, type RasterInputs, unlinkedDataset } from "../../input/overlay.js";
+import { Terrain } from "../../input/terrain.js";
+import { count, quotedList } from "../../input/wording.js";
+import { type Dataset, isInformative, periodCount } from "../../models/dataset.js";
+import { practicalRange } from "../../numerics/correlation.js";
+import { argmax, sum } from "../../numerics/vector.js";
+import { pointSets, type Sample, singlePoints } from "../../spatial/quadrature.js";
+import { assembleAnalysis } from "../analysis.js";
+import type { Fitted } from "../estimate.js";
+import { Job } from "../job.js";
+import { flagName, type Inputs, parseOptions } from "../options.js";
+import { fitByHmc } from "./bayes.js";
+import { fitCox, requireCoxRoom } from "./cox.js";
+import { AreaPoints, correlationOf, quadratureOf, rangeLimits, shortNumber } from "./field.js";
+import { fitByMcml, laplaceProfile } from "./mcml.js";
+import { SDA_OPTIONS, type SdaSettings } from "./options.js";
+import { cutIntoPieces } from "./pieces.js";
+import { predictSurface, relativeRisk, residualDraws } from "./predict.js";
+import { invertedAt, rangeGrid, requireDenseRoom } from "./ranges.js";
+import type { GeostatDetails, SdaResult } from "./result.js";
+import { Canvas } from "./surface.js";
+
+export type SdaOptions = Inputs & RasterInputs & z.input<z.ZodObject<typeof SDA_OPTIONS>>;
+
+interface Scene extends RasterInputs {
+  readonly terrain: Terrain;
+  readonly samples: readonly Sample[];
+  readonly limits: readonly [least: number, most: number];
+}
+
+type Parts = { readonly fitted: Fitted } & Pick<GeostatDetails, "ranges" | "quadrature" | "mcml" | "cox" | "surface">;
+
+/** An overall rate outside these shows that the offsets are populations rather than expected counts. */
+const RELATIVE = [0.2, 5];
+/** A Bayesian fit with this much probability on an end of the grid is held back by it. */
+const AT_THE_EDGE = 0.25;
+
+function checkChoices(settings: SdaSettings): void {
+  const { model, method, time } = settings;
+  const idle = (["spacing", "refine"] as const).find((name) => model !== "sda" && settings[name] !== undefined);
+  if (idle)
+    throw new InputError(`--${flagName(idle)} has no effect on --model ${model}, which has no quadrature. Drop it.`);
+  if (model === "cox" && method === "mcml")
+    throw new InputError("--model cox is fitted by --method hmc alone. Drop --method.");
+  if (model === "cox" && time) throw new InputError("--model cox takes one period. Drop --time, or use --model sda.");
+  const prior = settings.prior.find((text) => /^\s*(1\/)?(sigma2?|alpha)\s*=/.test(text));
+  if (prior && method === "mcml")
+    throw new InputError(`--prior "${prior}": maximum likelihood takes no prior for the field. Add --method hmc.`);
+}
+
+/** The overall rate, where that is far from 1. */
+function checkCounts(dataset: Dataset, { model, formula }: SdaSettings): number | undefined {
+  const { family, design, response, offset } = dataset;
+  if (model === "cox" && family !== "poisson")
+    throw new InputError(`--model cox cannot take --family ${family}. Use --model sda.`);
+  if (family === "gaussian")
+    throw new InputError("geostat sda cannot take --family gaussian. For continuous outcomes, see geostat misaligned.");
+  const clash = design.names.find((name) => ["sigma2", "range", "alpha"].includes(name));
+  if (clash)
+    throw new InputError(`The covariate "${clash}" has the name of a parameter of the model. Rename the column.`);
+  const cells = [...response.keys()].filter((cell) => isInformative(dataset, cell));
+  const cases = sum(cells.map((cell) => response[cell]));
+  if (cases === 0)
+    throw new InputError(`Every count in "${formula}" is 0, so there is no surface to estimate. Check the column.`);
+  const rate = cases / sum(cells.map((cell) => Math.exp(offset[cell])));
+  return family === "binomial" || (rate > RELATIVE[0] && rate < RELATIVE[1]) ? undefined : Number(rate.toPrecision(4));
+}
+
+async function approximate(job: Job<SdaSettings>, { terrain, samples, limits, population }: Scene): Promise<Parts> {
+  const { settings, dataset, warnings } = job;
+  const ranges = rangeGrid(limits, settings.ranges);
+  const canvas = settings.surface && new Canvas(settings, terrain, samples, periodCount(dataset), population);
+  const areas = settings.model === "sda" && new AreaPoints(settings, terrain, samples, job.key("points"), population);
+  const placed = () =>
+    areas ? pointSets(areas.sets, terrain.project) : singlePoints(terrain.centroids, terrain.project);
+  job.onProgress({ stage: "Integrating", done: 0, total: 1 });
+  if (areas && settings.refine) {
+    const plain = new Job(
+      { data: [] },
+      { ...settings, prior: [] },
+      { ...dataset, family: dataset.trials ? "binomial" : "poisson" },
+    );
+    const profile = laplaceProfile(plain, await invertedAt(settings, placed(), ranges, warnings));
+    const unsettled = await areas.refine(ranges[argmax(profile.map(({ value }) => value))], settings.refine);
+    if (unsettled.length > 0)
+      warnings.push(
+        `--refine ${settings.refine} was not reached in ${count(unsettled.length, "area")}: ${quotedList(unsettled)}.`,
+      );
+  }
+  const points = placed();
+  const inverses = await invertedAt(settings, points, ranges, warnings);
+  const invertAt = async (range: number) => (await invertedAt(settings, points, [range], warnings))[0];
+  const fit = await (settings.method === "hmc" ? fitByHmc : fitByMcml)(job, ranges, inverses, invertAt);
+  job.onProgress({ stage: "Predicting", done: 0, total: 1 });
+  return {
+    fitted: fit.fitted,
+    ranges: fit.profile,
+    mcml: fit.mcml,
+    quadrature: areas ? quadratureOf(points) : undefined,
+    surface: canvas ? await predictSurface(dataset, fit, points, canvas, job.key("surface")) : undefined,
+  };
+}
+
+async function exact(job: Job<SdaSettings>, scene: Scene): Promise<Parts> {
+  const { terrain, samples, limits, population } = scene;
+  if (job.dataset.design.names.length === 0)
+    throw new InputError("--model cox needs a coefficient. Keep the intercept.");
+  const canvas = new Canvas(job.settings, terrain, samples, 1, population);
+  requireCoxRoom(canvas);
+  const { grid } = canvas;
+  const fine = samples.map((sample, area) => {
+    const [across, up] = terrain.scale();
+    const wanted = (16 * sample.area) / (grid.cellWidth * across * grid.cellHeight * up);
+    return wanted > sample.cells.length ? terrain.sample(area, population, wanted) : sample;
+  });
+  const pieces = cutIntoPieces(grid, fine, job.dataset.design, scene);
+  return { ...(await fitCox(job, canvas, terrain.scale(), limits, pieces)), ranges: [] };
+}
+
+function edgeWarnings({ fitted, ranges }: Parts, [least, most]: Scene["limits"]): string[] {
+  if (least === most) return [];
+  const { mean, lower, upper } = fitted.result.parameters.range;
+  const ends = [
+    { limit: least, bound: lower, row: ranges[0], fix: "Lower --min-range" },
+    { limit: most, bound: upper, row: ranges.at(-1), fix: "Raise --max-range" },
+  ];
+  return ends.flatMap(({ limit, bound, row, fix }) => {
+    const at = (value: number) => Math.abs(value / limit - 1) < 1e-9;
+    const end = `the end of the grid, ${shortNumber(limit)} m. ${fix} to see whether the results change.`;
+    if (row?.probability !== undefined)
+      return row.probability > AT_THE_EDGE
+        ? `The range has a probability of ${row.probability.toFixed(2)} at ${end}`
+        : [];
+    if (at(mean)) return `The estimate of the range is at ${end}`;
+    return at(bound) ? `The interval of the range is cut short at ${end}` : [];
+  });
+}
+
+/** Fits the model, and predicts for areas and on a grid. Throws `InputError` for faults in data or options. */
+export async function sda({
+  data,
+  map,
+  neighbours,
+  onProgress,
+  signal,
+  population,
+  rasters,
+  ...options
+}: SdaOptions): Promise<SdaResult> {
+  const given = parseOptions(SDA_OPTIONS, options);
+  const chosen = { ...given, method: given.method ?? (given.model === "cox" ? "hmc" : "mcml") };
+  checkChoices(chosen);
+  const correlation = correlationOf(chosen);
+  if (!map) throw new InputError("geostat needs the areas' polygons. Give them with --map.");
+  const notices: string[] = [];
+  const terrain = new Terrain(map, chosen.mapId ?? chosen.id, notices);
+  if (terrain.ids.length < 3)
+    throw new InputError(`${terrain.source} has ${count(terrain.ids.length, "area")}. Give 3 or more.`);
+  const requireRoom = (periods: number) => {
+    const rangeCount = chosen.minRange !== undefined && chosen.minRange === chosen.maxRange ? 1 : chosen.ranges;
+    if (chosen.model !== "cox")
+      requireDenseRoom(
+        terrain.ids.length,
+        periods,
+        rangeCount,
+        "Use fewer --ranges, periods or areas, --model cox, or arealis fit.",
+      );
+  };
+  requireRoom(1);
+  const input = { ...chosen, data, neighbours, population, rasters };
+  const { samples, ...table } = overlay(input, terrain, notices);
+  const dataset = unlinkedDataset({ ...input, ...table }, terrain, notices);
+  requireRoom(periodCount(dataset));
+  const rate = checkCounts(dataset, chosen);
+  const job = new Job({ data, onProgress, signal }, { ...chosen, threshold: chosen.threshold ?? rate }, dataset);
+  job.warnings.push(...notices);
+
+  const scene = { terrain, samples, population, rasters, limits: rangeLimits(chosen, terrain, samples) };
+  const { fitted, ...parts } = await (chosen.model === "cox" ? exact : approximate)(job, scene);
+  job.warnings.push(...edgeWarnings({ fitted, ...parts }, scene.limits));
+  const { sigma2, range } = fitted.result.parameters;
+  const geostat: GeostatDetails = {
+    projection: terrain.projection,
+    weighting: chosen.model === "centroids" ? "none" : population ? "population" : "uniform",
+    practicalRange: range.median * practicalRange(correlation),
+    ...parts,
+    adjusted: Array.from(dataset.rowOrder, (cell) => relativeRisk(residualDraws(dataset, fitted, cell))),
+  };
+  const findings = [
+    `Beyond the covariates, the ${dataset.trials ? "log odds vary" : "log risk varies"} over space with a standard deviation of ` +
+      `${shortNumber(Math.sqrt(sigma2.median))}, and places ${shortNumber(geostat.practicalRange)} m apart are as good as unrelated.`,
+    ...(parts.mcml
+      ? [
+          `The variance and range are maximum likelihood estimates. The importance weights have an effective size of ${parts.mcml.effectiveSize.toFixed(0)} of ${parts.mcml.draws}.`,
+        ]
+      : []),
+    ...(rate && given.threshold === undefined
+      ? [`Risks are rates for one unit of the offset, and exceedance is of the overall rate, ${rate}.`]
+      : []),
+    ...(terrain.degrees ? [terrain.projection] : []),
+  ];
+  const [minRange, maxRange] = scene.limits;
+  const resolved = { minRange, maxRange, smoothness: correlation.smoothness };
+  return {
+    ...assembleAnalysis(job, { command: "geostat sda", reported: fitted, findings, options: resolved }),
+    geostat,
+  };
+}
