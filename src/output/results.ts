@@ -1,5 +1,6 @@
 // The files of an analysis. docs/results.md describes them.
 import type { AreaMap } from "../input/map.js";
+import { hasField } from "../methods/geostat/result.js";
 import { hasOutliers } from "../methods/outliers/result.js";
 import type { Analysis, ModelResult } from "../methods/result.js";
 import type { Identity } from "./checkpoint/identity.js";
@@ -7,12 +8,14 @@ import { type Cell, toCsv } from "./csv.js";
 import { chainFile } from "./draws.js";
 import { type Contents, SUMMARY, writeFolder } from "./folder.js";
 import { joinedMap } from "./geojson.js";
+import { fieldFiles, fieldSummary } from "./geostat/files.js";
 import { areaRow, EDGE_COLUMNS, pointwiseRows, renamed, summaryOf } from "./tables.js";
 
 /** report.html and its figures. The drawing code is loaded only when they are wanted. */
 export async function analysisReport(analysis: Analysis, map?: AreaMap): Promise<Map<string, Contents>> {
   const { analysisPage } = await import("./report/analysis/page.js");
   const { reportFiles } = await import("./report/page.js");
+  if (hasField(analysis)) return reportFiles((await import("./geostat/page.js")).fieldPage(analysis, map));
   const own = hasOutliers(analysis) ? (await import("./outliers/present.js")).outlierSections(analysis, map) : [];
   return reportFiles(analysisPage(analysis, map, own));
 }
@@ -40,10 +43,12 @@ export function resultFiles(
   addDraws("draws", analysis);
   if (candidateModel) addDraws("candidate_draws", candidateModel);
   if (hasOutliers(analysis) && analysis.smoothModel) addDraws("smooth_draws", analysis.smoothModel);
+  if (hasField(analysis)) for (const [name, contents] of fieldFiles(analysis)) files.set(name, contents);
   for (const [name, contents] of report) files.set(name, contents);
   // Last, so that its timing covers the other files, and so that it marks a finished run.
   return files.set(SUMMARY, () => {
-    const summary = { ...summaryOf({ ...analysis, timing: timing() }), run, files: [...files.keys()] };
+    const geostat = hasField(analysis) ? fieldSummary(analysis) : undefined;
+    const summary = { ...summaryOf({ ...analysis, timing: timing() }), geostat, run, files: [...files.keys()] };
     return `${JSON.stringify(summary, null, 2)}\n`;
   });
 }
