@@ -89,8 +89,11 @@ export function differencesWithin(
 
 /** Differences closer than this share of the largest are tied, so that rounding does not part equal ones. */
 const TIED = 2 ** -30;
-/** Beyond this size, a stretch that holds under a thousandth of each sample is not searched. */
-const MOST_EXACT = 50_000;
+/**
+ * Beyond this size, a stretch that holds under a fiftieth of each sample is not searched. The gap between so many pairs
+ * is a smooth curve, so little is lost, and the test stays exact because simulated maps are treated alike.
+ */
+const [MOST_EXACT, FINEST_SHARE] = [50_000, 0.02];
 
 /**
  * The Kolmogorov-Smirnov distance between two samples of one size, as a count. Both counts rise with the limit, so the
@@ -100,7 +103,7 @@ const MOST_EXACT = 50_000;
 export function largestGap(first: Differences, second: Differences, target?: number): number {
   // An irrational factor keeps the limits off the round numbers where ties gather.
   const span = Math.max(first.largest, second.largest) * (Math.PI / 3);
-  const finest = first.size > MOST_EXACT ? first.size / 1000 : 0;
+  const finest = first.size > MOST_EXACT ? first.size * FINEST_SHARE : 0;
   const start = span * TIED;
   const [firstTied, secondTied] = [first.countUpTo(start), second.countUpTo(start)];
   let best = Math.max(Math.abs(firstTied - secondTied), (target ?? 0) - 1);

@@ -1,0 +1,162 @@
+// Kriges a sample: estimates its variogram, fits a model to that, and predicts from all the sites or from the nearest.
+import { InputError } from "../../errors.js";
+import { count } from "../../input/wording.js";
+import { deriveKey, seedKey } from "../../numerics/random.js";
+import type { Point } from "../../spatial/contiguity.js";
+import { PointIndex } from "../../spatial/nearest.js";
+import { binPairs, empiricalVariogram, type VariogramBin, variogramEnvelope } from "../../spatial/variogram.js";
+import {
+  fitVariogram,
+  type VariogramFit,
+  type VariogramModel,
+  variogramFunction,
+} from "../../spatial/variogram-fit.js";
+import { diagonalOf, type Estimate, fitTrend, krigingSystem, type Sample } from "./kriging.js";
+import type { SurfaceSettings } from "./options.js";
+import type { Sites } from "./sites.js";
+
+/** A prediction from all the sites costs their number squared. */
+const MOST_GLOBAL = 1000;
+const USUAL_NEAREST = 50;
+
+export interface VariogramResult {
+  /** Of the least-squares residuals, each with its 95% envelope under independence. */
+  readonly bins: readonly (Omit<VariogramBin, "lag"> & {
+    readonly lower: number | null;
+    readonly upper: number | null;
+  })[];
+  readonly fit: VariogramFit;
+  /** Of no spatial correlation; null without shuffles. */
+  readonly pValue: number | null;
+}
+
+/** Places to predict at, each with its row of the trend's design. */
+export interface Wanted {
+  readonly points: readonly Point[];
+  row(place: number): number[];
+}
+
+function estimateVariogram(
+  { points, values }: Omit<Sample, "columns">,
+  settings: SurfaceSettings,
+  measure: Sites["measure"],
+  warnings: string[],
+): VariogramResult {
+  const { variogram: model = "spherical", smoothness, nugget, partialSill, shuffles = 999 } = settings;
+  if (smoothness !== undefined && model !== "matern")
+    throw new InputError(`--smoothness has no effect on a ${model} variogram. Add --variogram matern, or drop it.`);
+  if (nugget === 0 && partialSill === 0)
+    throw new InputError("--nugget and --partial-sill are both 0. Raise one of them.");
+  if (model === "linear" && partialSill !== undefined && settings.range === undefined)
+    throw new InputError("A linear variogram rises by --partial-sill in each --range. Give --range too.");
+  const range = settings.range === undefined ? undefined : measure(settings.range, "--range");
+  const maxDistance =
+    settings.maxDistance === undefined ? diagonalOf(points) / 2 : measure(settings.maxDistance, "--max-distance");
+  const key = deriveKey(seedKey(settings.seed), "variogram");
+  const pairs = binPairs(points, { bins: settings.bins ?? 13, maxDistance }, key);
+  if (pairs.sampled) warnings.push(`The variogram is from a random sample of the pairs of the ${points.length} sites.`);
+  const bins = empiricalVariogram(pairs, values);
+  const free = [nugget, partialSill, model === "linear" ? 1 : range].filter((held) => held === undefined).length;
+  if (bins.length < free) {
+    throw new InputError(
+      `The variogram has pairs of sites in only ${count(bins.length, "bin")}, too few to fit ${count(free, "parameter")}. ` +
+        "Raise --max-distance or --bins, give --nugget, --partial-sill and --range, or use --method kernel.",
+    );
+  }
+  const fit = fitVariogram(bins, {
+    model,
+    smoothness,
+    nugget,
+    partialSill,
+    range,
+    weights: settings.binWeights ?? "pairs",
+  });
+  if (fit.unbounded) {
+    warnings.push(
+      "The variogram does not level off, so its range and sill mean little. Add a trend to --formula, or use --variogram linear.",
+    );
+  }
+  const envelope = shuffles > 0 && bins.length > 0 ? variogramEnvelope(pairs, values, shuffles, key) : undefined;
+  return {
+    bins: bins.map(({ lag: _, ...bin }, at) => ({
+      ...bin,
+      lower: envelope?.lower[at] ?? null,
+      upper: envelope?.upper[at] ?? null,
+    })),
+    fit,
+    pValue: envelope?.pValue ?? null,
+  };
+}
+
+/** A few sites may not determine the trend, so it is fitted once by least squares, and its residuals are kriged. */
+function fromNearest(
+  sample: Sample,
+  trend: ReturnType<typeof fitTrend>,
+  model: VariogramModel,
+  wanted: Wanted,
+  nearest: number,
+) {
+  const { points, values } = sample;
+  const all = [...points, ...wanted.points];
+  const index = new PointIndex(all, false, [...points.keys()]);
+  const [ones, gamma] = [new Float64Array(nearest).fill(1), variogramFunction(model)];
+  const around = (place: number, level: number): Estimate => {
+    const sites = index.nearest(place, nearest);
+    const own = {
+      points: sites.map((site) => points[site]),
+      values: Float64Array.from(sites, (site) => trend.residuals[site]),
+    };
+    const { prediction, variance } = krigingSystem({ ...own, columns: [ones] }, model, gamma).predict(all[place], [1]);
+    return { prediction: level + prediction, variance };
+  };
+  return {
+    coefficients: trend.coefficients,
+    estimates: wanted.points.map((_, place) => around(points.length + place, trend.at(wanted.row(place)))),
+    leftOut: points.map((_, site) => around(site, values[site] - trend.residuals[site])),
+  };
+}
+
+function fromAll(sample: Sample, model: VariogramModel, wanted: Wanted) {
+  const { coefficients, predict, leaveOut } = krigingSystem(sample, model);
+  return {
+    coefficients,
+    estimates: wanted.points.map((point, place) => predict(point, wanted.row(place))),
+    leftOut: sample.points.map((_, site) => leaveOut(site)),
+  };
+}
+
+export function krige(
+  sample: Sample,
+  wanted: Wanted,
+  settings: SurfaceSettings,
+  measure: Sites["measure"],
+  warnings: string[],
+) {
+  const { points, values } = sample;
+  const trend = fitTrend(sample);
+  const largest = (numbers: Float64Array) => numbers.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  if (largest(trend.residuals) <= 1e-12 * largest(values)) trend.residuals.fill(0);
+  const variogram = estimateVariogram({ points, values: trend.residuals }, settings, measure, warnings);
+  const { fit } = variogram;
+  const flat = fit.nugget + fit.partialSill === 0;
+  if (flat && largest(trend.residuals) > 0)
+    throw new InputError("No two sites within --max-distance differ, so the variogram is zero. Raise --max-distance.");
+  if (flat) warnings.push("The values do not vary about their trend, so the surface is that trend, with no variance.");
+  else if (fit.partialSill === 0)
+    warnings.push("The variogram is pure nugget, so between the sites the surface is only the trend.");
+
+  const model = flat ? { ...fit, nugget: 1 } : fit;
+  const nearest = settings.nearest ?? (points.length > MOST_GLOBAL ? USUAL_NEAREST : points.length);
+  const isLocal = nearest < points.length;
+  if (isLocal && sample.columns.length > 1)
+    warnings.push(
+      `With the ${nearest} nearest sites, the trend is fitted by least squares and the variances leave out its error.`,
+    );
+  const { coefficients, ...made } = isLocal
+    ? fromNearest(sample, trend, model, wanted, nearest)
+    : fromAll(sample, model, wanted);
+  const [estimates, leftOut] = [made.estimates, made.leftOut].map((list) =>
+    flat ? list.map(({ prediction }) => ({ prediction, variance: 0 })) : list,
+  );
+  return { variogram, coefficients, estimates, leftOut, nearest: isLocal ? nearest : null };
+}

@@ -1,0 +1,63 @@
+// The files of a surface. docs/surface.md describes them.
+import type { AreaMap } from "../../input/map.js";
+import type { SurfaceResult } from "../../methods/surface/surface.js";
+import { variogramFunction } from "../../spatial/variogram-fit.js";
+import type { Cell } from "../csv.js";
+import type { Contents } from "../folder.js";
+import { joinRows } from "../geojson.js";
+import { asciiGrid, geoTiff } from "../raster.js";
+import { renamed } from "../tables.js";
+import type { Presentation } from "../workflow/files.js";
+import { rasterOf, surfaceSections } from "./sections.js";
+
+function epsgOf(map?: AreaMap): number | undefined {
+  return Number(/EPSG:+(\d+)$/i.exec(String(map?.crs?.properties?.name))?.[1]) || undefined;
+}
+
+export function presentSurface(result: SurfaceResult, map?: AreaMap): Presentation {
+  const { options, grid, degrees, variogram, coefficients, bandwidths, nearest, negative, leaveOneOut } = result;
+  const areas = result.sites.map(({ id, x, y, value, prediction, variance }) => ({
+    ...{ id, x, y, value },
+    held_out_prediction: prediction,
+    held_out_variance: variance,
+  }));
+  const files: Record<string, Contents> = {};
+  for (const part of variogram ? (["prediction", "variance"] as const) : (["prediction"] as const)) {
+    if (!grid) break;
+    files[`${part}.asc`] = () => asciiGrid(rasterOf(result, grid, part));
+    files[`${part}.tif`] = () => [
+      geoTiff(rasterOf(result, grid, part), { epsg: options.epsg ?? epsgOf(map), degrees }),
+    ];
+  }
+  const { id, mapId, x, y } = options;
+  if (map && id !== undefined && (x ?? y) === undefined)
+    files["areas.geojson"] = () => joinRows(map, mapId ?? id, areas);
+  const fitted = variogram && variogramFunction(variogram.fit);
+  const sites = areas.filter(({ value }) => value !== null).length;
+  return {
+    title: `Surface of ${result.name}`,
+    outcome: result,
+    overview: [
+      {
+        method: options.method,
+        sites,
+        places: result.predictions.length,
+        ...(leaveOneOut && renamed<Cell>(leaveOneOut)),
+      },
+    ],
+    tables: {
+      "predictions.csv": result.predictions.map((place) => ({ ...place })),
+      "areas.csv": areas,
+      "variogram.csv": variogram?.bins.map((bin) => ({ ...bin, fitted: fitted?.(bin.distance) })) ?? [],
+    },
+    files,
+    summary: {
+      grid: grid && renamed(grid),
+      degrees,
+      variogram: variogram && renamed({ ...variogram.fit, pValue: variogram.pValue }),
+      ...{ coefficients, nearest, bandwidths, negative },
+      leave_one_out: leaveOneOut && renamed(leaveOneOut),
+    },
+    sections: () => surfaceSections(result, map),
+  };
+}
