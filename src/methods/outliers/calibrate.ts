@@ -11,6 +11,12 @@ import type { OutliersSettings } from "./options.js";
 import type { Scoring } from "./score.js";
 
 /**
+ * A score cannot exceed the number of neighbours plus 1. Under a narrower bandwidth than this, chance alone comes near
+ * that ceiling, and not even a gross outlier would stand out.
+ */
+const LEAST_MULTIPLIER = 4;
+
+/**
  * Returns a function that makes counts without outliers. The fitted effects would carry the outliers with them, so only
  * their broad surface is kept: each area's neighbours' mean, taken twice. The detail comes from a new draw of the prior.
  */
@@ -70,7 +76,10 @@ export async function calibrate(job: Job<OutliersSettings>, scoring: Scoring, sm
   const simulate = cleanMaps(job, smooth);
   for (let map = 0; map < maps; map++) {
     const values = map === 0 ? scoring.values : scoring.valuesOf(simulate());
-    const scores = scorer.scores(values, bandwidth.multiplier * scorer.typicalGap(values).gap);
+    const scores = scorer.scores(
+      values,
+      Math.max(LEAST_MULTIPLIER, bandwidth.multiplier) * scorer.typicalGap(values).gap,
+    );
     const around = scorer.neighbourMeans(values);
     for (let rank = 0; rank < size; rank++) {
       statistics[rank * maps + map] = Math.log(scores[ranked[rank]]);

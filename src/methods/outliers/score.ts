@@ -185,7 +185,7 @@ export function cutFinding(labels: readonly Outlyingness[], ids: readonly string
   }
   const high = flagged.filter((area) => labels[area].direction === "high").length;
   return (
-    `--cut ${cut} finds ${count(flagged.length, "outlier")}, ${high} higher than the neighbours and ` +
+    `Found ${count(flagged.length, "outlier")} under --cut ${cut}, ${high} higher than the neighbours and ` +
     `${flagged.length - high} lower: ${quotedList(flagged.map((area) => ids[area]))}.`
   );
 }

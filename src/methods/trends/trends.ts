@@ -18,7 +18,7 @@ import {
 import { TRENDS_OPTIONS, type TrendsSettings } from "./options.js";
 import { readSeries, type Series, type TrendsInputs } from "./series.js";
 import { agreement, type ClusterChoice, clusterSeries, findStragglers, MOST_PAIRED, withoutPoints } from "./shapes.js";
-import { findWindows, type Window } from "./windows.js";
+import { findWindows, periodName, type Window } from "./windows.js";
 
 export type TrendsOptions = TrendsInputs & z.input<z.ZodObject<typeof TRENDS_OPTIONS>>;
 
@@ -92,7 +92,7 @@ export function trends({ data, map, results, ...options }: TrendsOptions): Trend
     ...events.flatMap((event) => describeEvent(event, settings)),
     ...agreements.map(
       ({ first, second, rand }) =>
-        `The clusters from ${first} and from ${second} have a Rand index of ${rand.toFixed(4)}.`,
+        `The clusters from ${periodName(first)} and from ${periodName(second)} have a Rand index of ${rand.toFixed(4)}.`,
     ),
   ];
   return { events, agreements, findings, warnings, converged: results?.converged ?? true, options: settings };
@@ -107,7 +107,9 @@ function followEvent(series: Series, window: Window, settings: TrendsSettings, w
   const cloud = new Cloud(Float64Array.from(after.flatMap((own) => [...own])), last + 1 - onset);
   const { labels, centres, choices, silhouettes } = clusterSeries(cloud, settings.maxClusters, settings.clusters);
   if (centres.length < (settings.clusters ?? Math.min(2, ids.length - 1)))
-    warnings.push(`From ${event}, the areas have only ${centres.length} distinct series, and so as many clusters.`);
+    warnings.push(
+      `From ${periodName(event)}, the areas have only ${centres.length} distinct series, and so as many clusters.`,
+    );
   const stragglers = new Set(ids.length > MOST_PAIRED ? [] : findStragglers(cloud, settings.maxClusters - 1));
   const again =
     stragglers.size > 0 && clusterSeries(withoutPoints(cloud, stragglers), settings.maxClusters, settings.clusters);
@@ -183,7 +185,7 @@ function describeEvent(trend: EventTrends, { threshold }: TrendsSettings): strin
   const weak = silhouette !== null && silhouette < WEAK ? ", which is too low to show that the clusters are real" : "";
   return [
     [
-      `From ${event}, the median risk peaks at ${rounded(peak)}, at lag ${peakLag}.`,
+      `From ${periodName(event)}, the median risk peaks at ${rounded(peak)}, at lag ${peakLag}.`,
       fall(threshold, String(threshold), thresholdLag),
       fall(baseline, `its earlier ${rounded(baseline ?? 0)}`, baselineLag),
     ]

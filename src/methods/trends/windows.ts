@@ -72,3 +72,6 @@ export function findWindows(periods: readonly string[], settings: TrendsSettings
     return { event, first, onset, last: onset + reach("after", USUAL_AFTER, end - onset) };
   });
 }
+
+/** A small number alone would not read as a time. */
+export const periodName = (label: string): string => (/^\d{1,3}$/.test(label) ? `period ${label}` : label);

@@ -52,7 +52,7 @@ function maps({ areas, periods: slices, options, subject }: ExploreResult, map: 
       "local",
       "Local Moran",
       patterns,
-      { kind: "categorical", labels: PATTERNS },
+      { kind: "categorical", labels: PATTERNS, background: true },
       "Each area's side of the mean and then its neighbours', where significant at a false discovery rate of 5%.",
     ),
   ];

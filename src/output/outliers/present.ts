@@ -36,7 +36,7 @@ function scoreMaps({ areas, options }: Scored, map: AreaMap): Block[] {
     { label: "Rank", values: columnOf(areas, "rank") },
     { label: "Kind", values: kinds, names: KINDS },
   ];
-  const scale = { kind: "categorical", labels: KINDS } as const;
+  const scale = { kind: "categorical", labels: KINDS, background: true } as const;
   const flagged = choropleth({ name: "outliers", title: "Outliers", atlas, details, values: kinds, scale });
   return [
     choropleth({ name: "score", title: "Outlier score", atlas, details, values, scale: { kind: "sequential" } }),

@@ -17,6 +17,7 @@ import {
 const DISTINCT = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#555555"];
 export const distinctColour = (index: number): string => DISTINCT[index % DISTINCT.length];
 const MISSING = "#bdbdbd";
+const PALE = "#f7f7f7";
 
 const SPACINGS = {
   linear: [(value: number) => value, (value: number) => value],
@@ -31,8 +32,13 @@ export type ColourScale =
   | { readonly kind: "sequential"; readonly breaks?: readonly number[]; readonly oneHue?: boolean }
   /** Purple near 0 and orange near 1, with everything inconclusive left pale. */
   | { readonly kind: "probability" }
-  /** Values are positions in `labels`. */
-  | { readonly kind: "categorical"; readonly labels: readonly string[]; readonly ordered?: boolean };
+  /** Values are positions in `labels`. With `background`, the last is left pale, so that the others stand out. */
+  | {
+      readonly kind: "categorical";
+      readonly labels: readonly string[];
+      readonly ordered?: boolean;
+      readonly background?: boolean;
+    };
 
 export interface Classes {
   /** The last is for missing values. */
@@ -97,6 +103,7 @@ export function classify(scale: ColourScale, values: ArrayLike<number>): Classes
         ordered || labels.length > DISTINCT.length
           ? ramp(interpolateViridis, labels.length, 1, 0.1)
           : DISTINCT.slice(0, labels.length);
+      if (scale.background) colours[labels.length - 1] = PALE;
       const entries = labels.map((text, index) => ({ text, colour: colours[index] }));
       return {
         colours: [...colours, MISSING],

@@ -3,6 +3,7 @@ import type { AreaMap } from "../../input/map.js";
 import { list } from "../../input/wording.js";
 import type { GroupStep } from "../../methods/trends/course.js";
 import type { EventTrends, TrendsResult } from "../../methods/trends/trends.js";
+import { periodName } from "../../methods/trends/windows.js";
 import type { Cell, Row } from "../csv.js";
 import { joinRows } from "../geojson.js";
 import { type Atlas, atlasOf } from "../report/atlas.js";
@@ -63,13 +64,15 @@ function groupChart(name: string, title: string, steps: readonly GroupStep[], sc
     : (["mean", "lower", "upper"] as const);
   const names = [...new Set(steps.filter((step) => step[middle] !== null).map(({ group }) => group))];
   if (names.length === 0) return [];
-  const marks = names.slice(0, MOST_LINES).flatMap((label, index): Mark[] => {
-    const own = steps.filter(({ group }) => group === label);
+  const marks = names.slice(0, MOST_LINES).flatMap((each, index): Mark[] => {
+    const own = steps.filter(({ group }) => group === each);
+    // The colours repeat after eight.
+    const dashed = index >= 8;
+    const label = dashed ? `${each} (dashed)` : each;
     const x = columnOf(own, "lag");
     return [
       { kind: "band", label, x, lower: columnOf(own, lower), upper: columnOf(own, upper), opacity: 0.2 },
-      // The colours repeat after eight.
-      { kind: "line", label, x, y: columnOf(own, middle), dashed: index >= 8 },
+      { kind: "line", label, x, y: columnOf(own, middle), dashed },
     ];
   });
   const caption = [
@@ -147,5 +150,5 @@ function eventSection(trend: EventTrends, number: number, threshold: number, atl
           `and the Rand index with the clusters here is ${withoutStragglers.rand.toFixed(3)}.`,
       ]
     : [];
-  return { title: `From ${event}`, findings, blocks };
+  return { title: `From ${periodName(event)}`, findings, blocks };
 }
