@@ -22,6 +22,7 @@ const BENCHMARKS: Record<string, () => Promise<unknown>> = {
   study: async () => (await import("./study.js")).benchStudy(stanSeconds[0]),
   gpu: async () => (await import("./gpu.js")).benchGpu(),
   contiguity: async () => (await import("./contiguity.js")).benchContiguity(),
+  outliers: async () => (await import("./outliers.js")).benchOutliers(),
   report: async () => (await import("./report.js")).benchReport(),
   scaling: async () => (await import("./scaling.js")).benchScaling(),
   large: async () => (await import("./large.js")).benchLarge(),

@@ -20,9 +20,20 @@ export { readTable, type TableInput } from "./input/table.js";
 export { type BoundariesOptions, boundaries } from "./methods/boundaries/boundaries.js";
 export { type ClustersOptions, clusters } from "./methods/clusters/clusters.js";
 export { type ExpectedOptions, type ExpectedResult, expected } from "./methods/expected.js";
+export { type ExploreOptions, explore } from "./methods/explore/explore.js";
+export type { ExploreResult } from "./methods/explore/result.js";
 export { type FitOptions, fit } from "./methods/fit.js";
 export { type GraphOptions, type GraphResult, graph } from "./methods/graph.js";
+export {
+  type OutlierScoresOptions,
+  type OutlierScoresResult,
+  type OutliersOptions,
+  outlierScores,
+  outliers,
+} from "./methods/outliers/outliers.js";
+export type { OutliersResult } from "./methods/outliers/result.js";
 export type { Analysis, AreaResult, CandidateResult, EdgeResult, ParameterSummary } from "./methods/result.js";
+export { type TrendsOptions, type TrendsResult, trends } from "./methods/trends/trends.js";
 export { type HoldoutOptions, type HoldoutResult, holdout } from "./methods/workflow/holdout.js";
 export { type PredictiveOptions, type PredictiveResult, predictive } from "./methods/workflow/predictive.js";
 export { type RankOptions, type RankResult, rank } from "./methods/workflow/rank.js";
