@@ -16,6 +16,7 @@ export type { Progress } from "./inference/sampling/sample.js";
 export { readNeighbours } from "./input/links/formats.js";
 export { type AreaMap, readMap } from "./input/map.js";
 export type { NeighboursInput } from "./input/neighbours.js";
+export { type RasterInput, readRaster } from "./input/raster.js";
 export { readTable, type TableInput } from "./input/table.js";
 export { type BoundariesOptions, boundaries } from "./methods/boundaries/boundaries.js";
 export { type ClustersOptions, clusters } from "./methods/clusters/clusters.js";
@@ -23,6 +24,10 @@ export { type ExpectedOptions, type ExpectedResult, expected } from "./methods/e
 export { type ExploreOptions, explore } from "./methods/explore/explore.js";
 export type { ExploreResult } from "./methods/explore/result.js";
 export { type FitOptions, fit } from "./methods/fit.js";
+export { type ForecastOptions, type ForecastResult, forecast } from "./methods/forecast/forecast.js";
+export { type MisalignedOptions, type MisalignedResult, misaligned } from "./methods/geostat/misaligned.js";
+export type { SdaResult } from "./methods/geostat/result.js";
+export { type SdaOptions, sda } from "./methods/geostat/sda.js";
 export { type GraphOptions, type GraphResult, graph } from "./methods/graph.js";
 export {
   type OutlierScoresOptions,

@@ -3,6 +3,7 @@ const CHECKS = {
   backends: () => import("./backends.js"),
   tempering: () => import("./tempering.js"),
   outliers: () => import("./outliers.js"),
+  geostat: () => import("./geostat.js"),
   agreement: () => import("./agreement.js"),
   laplace: () => import("./laplace.js"),
   models: () => import("./models.js"),

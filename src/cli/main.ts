@@ -18,6 +18,8 @@ const COMMANDS: Record<string, () => Promise<CommandModule | CommandModule[]>> =
   explore: async () => (await import("./explore.js")).exploreCommand,
   outliers: async () => (await import("./outliers.js")).outliersCommand,
   trends: async () => (await import("./trends.js")).trendsCommand,
+  geostat: async () => (await import("./geostat.js")).geostatCommand,
+  forecast: async () => (await import("./forecast.js")).forecastCommand,
   simulate: async () => (await import("./simulate.js")).simulateCommand,
   study: async () => (await import("./study.js")).studyCommand,
   graph: async () => (await import("./graph.js")).graphCommand,
