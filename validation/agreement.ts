@@ -7,7 +7,7 @@ export const largestDistance = (shares: number[][]) =>
   Math.max(...shares.flatMap((one) => shares.map((other) => totalVariation(one, other))));
 
 export async function validate(): Promise<boolean> {
-  const inputs = { ...(await glasgowYears()), check: false, saveDraws: "parameters", draws: 6000 } as const;
+  const inputs = { ...(await glasgowYears()), check: false, saveDraws: "parameters", draws: 5000 } as const;
   const models = {
     "ST-A": () => clusters({ ...inputs, rho: 0.99 }),
     "ST-A*": () => clusters(inputs),

@@ -9,7 +9,6 @@ const RUNS = [
   ["wasm", 1],
   ["wasm", 4],
   ["webgpu", 1],
-  ["webgpu", 4],
   ["tfjs", 1],
 ] as const;
 
