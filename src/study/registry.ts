@@ -1,11 +1,26 @@
 // Every design and analysis that a study can name. A new kind of study is one file of `StudyParts`, listed here.
 import { calibration } from "./analyses/calibration.js";
+import { comparison } from "./analyses/comparison.js";
+import { geostat } from "./analyses/geostat.js";
 import { mapping } from "./analyses/mapping.js";
+import { continuous } from "./designs/continuous.js";
+import { pairs } from "./designs/pairs.js";
 import { priors } from "./designs/prior.js";
 import { surfaces } from "./designs/surfaces.js";
+import { singletons } from "./outliers.js";
 import type { Analyser, Design, StudyParts } from "./parts.js";
 
-const PARTS: readonly StudyParts[] = [surfaces, mapping, priors, calibration];
+const PARTS: readonly StudyParts[] = [
+  surfaces,
+  mapping,
+  priors,
+  calibration,
+  singletons,
+  pairs,
+  comparison,
+  continuous,
+  geostat,
+];
 
 export const DESIGNS: Readonly<Record<string, Design>> = Object.assign({}, ...PARTS.map(({ designs }) => designs));
 export const ANALYSES: Readonly<Record<string, Analyser>> = Object.assign({}, ...PARTS.map(({ analyses }) => analyses));
