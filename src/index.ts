@@ -20,6 +20,7 @@ export { type RasterInput, readRaster } from "./input/raster.js";
 export { readTable, type TableInput } from "./input/table.js";
 export { type BoundariesOptions, boundaries } from "./methods/boundaries/boundaries.js";
 export { type ClustersOptions, clusters } from "./methods/clusters/clusters.js";
+export { type CompareOptions, type CompareResult, compare } from "./methods/compare/compare.js";
 export { type ExpectedOptions, type ExpectedResult, expected } from "./methods/expected.js";
 export { type ExploreOptions, explore } from "./methods/explore/explore.js";
 export type { ExploreResult } from "./methods/explore/result.js";
@@ -38,6 +39,7 @@ export {
 } from "./methods/outliers/outliers.js";
 export type { OutliersResult } from "./methods/outliers/result.js";
 export type { Analysis, AreaResult, CandidateResult, EdgeResult, ParameterSummary } from "./methods/result.js";
+export { type SurfaceOptions, type SurfaceResult, surface } from "./methods/surface/surface.js";
 export { type TrendsOptions, type TrendsResult, trends } from "./methods/trends/trends.js";
 export { type HoldoutOptions, type HoldoutResult, holdout } from "./methods/workflow/holdout.js";
 export { type PredictiveOptions, type PredictiveResult, predictive } from "./methods/workflow/predictive.js";

@@ -15,6 +15,8 @@ const COMMANDS: Record<string, () => Promise<CommandModule | CommandModule[]>> =
   clusters: async () => (await import("./clusters.js")).clustersCommand,
   boundaries: async () => (await import("./boundaries.js")).boundariesCommand,
   "rank sensitivity holdout predictive select": async () => (await import("./workflow.js")).WORKFLOW_COMMANDS,
+  compare: async () => (await import("./compare.js")).compareCommand,
+  surface: async () => (await import("./surface.js")).surfaceCommand,
   explore: async () => (await import("./explore.js")).exploreCommand,
   outliers: async () => (await import("./outliers.js")).outliersCommand,
   trends: async () => (await import("./trends.js")).trendsCommand,

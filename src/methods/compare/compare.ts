@@ -10,7 +10,6 @@ import { type Outcome, rounded } from "../workflow/shared.js";
 import { type AreaChange, changesBetween } from "./changes.js";
 import { type CompareInputs, type MapPair, readPair, selectAreas } from "./maps.js";
 import { type Distribution, type MeasureName, type MeasureResult, matchedTo, measureMaps } from "./measures.js";
-import { nullFor } from "./nulls.js";
 import { COMPARE_OPTIONS, type CompareSettings } from "./options.js";
 import { fitParameters, type MapParameter } from "./parameters.js";
 
@@ -70,13 +69,13 @@ function nullWarnings({ first: { counts } }: MapPair, settings: CompareSettings)
         'with their denominators, as in --formula "cases ~ offset(log(expected))".',
     ];
   }
-  const kind = nullFor(counts.family, settings);
+  const kind = settings.null;
   if (settings.simulations === 0) return [];
   if (1 / (1 + settings.simulations) > SIGNIFICANCE)
     return [`With --simulations ${settings.simulations}, no p-value can reach ${SIGNIFICANCE}. Use 19 or more.`];
   if (kind === "first") return ["--null first ignores the first map's own noise, so its p-values are much too small."];
   return kind === "average"
-    ? ["The maps were simulated from their average rates, so the p-values are approximate where cases are few."]
+    ? ["--null average takes noisy rates for the truth, so some p-values are much too small where cases are few."]
     : [];
 }
 

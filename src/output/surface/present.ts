@@ -1,5 +1,6 @@
 // The files of a surface. docs/surface.md describes them.
 import type { AreaMap } from "../../input/map.js";
+import { epsgOf } from "../../input/terrain.js";
 import type { SurfaceResult } from "../../methods/surface/surface.js";
 import { variogramFunction } from "../../spatial/variogram-fit.js";
 import type { Cell } from "../csv.js";
@@ -9,10 +10,6 @@ import { asciiGrid, geoTiff } from "../raster.js";
 import { renamed } from "../tables.js";
 import type { Presentation } from "../workflow/files.js";
 import { rasterOf, surfaceSections } from "./sections.js";
-
-function epsgOf(map?: AreaMap): number | undefined {
-  return Number(/EPSG:+(\d+)$/i.exec(String(map?.crs?.properties?.name))?.[1]) || undefined;
-}
 
 export function presentSurface(result: SurfaceResult, map?: AreaMap): Presentation {
   const { options, grid, degrees, variogram, coefficients, bandwidths, nearest, negative, leaveOneOut } = result;
@@ -26,7 +23,7 @@ export function presentSurface(result: SurfaceResult, map?: AreaMap): Presentati
     if (!grid) break;
     files[`${part}.asc`] = () => asciiGrid(rasterOf(result, grid, part));
     files[`${part}.tif`] = () => [
-      geoTiff(rasterOf(result, grid, part), { epsg: options.epsg ?? epsgOf(map), degrees }),
+      geoTiff(rasterOf(result, grid, part), { epsg: options.epsg ?? (map && epsgOf(map)), degrees }),
     ];
   }
   const { id, mapId, x, y } = options;
