@@ -70,7 +70,7 @@ test("a fault is named with its place, and the schema refuses what it can see", 
     assert.not(published.safeParse(config(changes)).success, String(pattern));
   }
   for (const [changes, pattern] of [
-    [model({ prior: ["tau2=gamma(1, 1)"] }), /model 1: .*"gamma" is not a distribution/],
+    [model({ prior: ["tau2=weibull(1, 1)"] }), /model 1: .*"weibull" is not a distribution/],
     [scenario({ z: [1, 1] }), /two scenarios are called "spatial z=1"/],
     [scenario({ models: ["leroux"] }), /no model "leroux". Did you mean "Leroux"/],
     [scenario({ models: ["Leroux"] }), /no scenario uses the model "clusters"/],
