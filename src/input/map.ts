@@ -1,12 +1,12 @@
 // Reads a map, and finds the id and the outline of each of its features.
-import type { Feature, FeatureCollection, Geometry } from "geojson";
+import type { FeatureCollection, Geometry } from "geojson";
 import { InputError } from "../errors.js";
 import { centroids, type Shape } from "../spatial/centroids.js";
 import type { Outline } from "../spatial/contiguity.js";
 import { tidy } from "./cells.js";
 import { isInDegrees, unitsOfSystem } from "./coordinates.js";
 import { type Format, type OpenFile, readFormat } from "./files.js";
-import { type IdSource, positionsOf, requireSameIds } from "./ids.js";
+import { type IdSource, positionsOf } from "./ids.js";
 import { requireWithinLimit } from "./limits.js";
 import type { TextOptions } from "./text.js";
 import { list, matchName, quote, suggestNames } from "./wording.js";
@@ -148,14 +148,6 @@ export function mapIds(map: AreaMap, wanted: string, notices: string[] = []): Id
     );
   }
   return { source, ids, place };
-}
-
-/** The map's feature for each id, in the order of `ids`. */
-export function mapFeatures(map: AreaMap, mapId: string, ids: readonly string[]): Feature<Geometry | null>[] {
-  const own = mapIds(map, mapId);
-  requireSameIds({ source: "the data", ids }, own, "Remove those features from the map.");
-  const positions = positionsOf(own.ids);
-  return ids.map((id) => map.features[positions.get(id) as number]);
 }
 
 function isRing(ring: unknown): boolean {

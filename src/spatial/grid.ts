@@ -1,5 +1,5 @@
 // Regular grids, and which points and cells lie inside shapes with holes and several parts.
-import { ringContains, type Shape } from "./centroids.js";
+import type { Shape } from "./centroids.js";
 import type { Point } from "./contiguity.js";
 
 export interface Bounds {
@@ -59,12 +59,6 @@ export function cellCentre(grid: Grid, cell: number): [x: number, y: number] {
 export function cellAt(grid: Grid, [x, y]: Point): number {
   const [column, row] = [Math.floor((x - grid.west) / grid.cellWidth), Math.floor((grid.north - y) / grid.cellHeight)];
   return column >= 0 && column < grid.columns && row >= 0 && row < grid.rows ? row * grid.columns + column : -1;
-}
-
-export function shapeContains(shape: Shape, point: Point): boolean {
-  return shape.some(
-    ([outer, ...holes]) => ringContains(outer, point) && !holes.some((hole) => ringContains(hole, point)),
-  );
 }
 
 /** The cells whose centres lie in the shape, in order. Each edge is visited once, so fine grids are cheap. */

@@ -2,7 +2,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { buildGraph } from "../../src/input/graph.js";
 import { readNeighbours } from "../../src/input/links/formats.js";
-import { mapFeatures, readMap } from "../../src/input/map.js";
+import { readMap } from "../../src/input/map.js";
 import { connectedComponents, neighbourLists } from "../../src/spatial/graph.js";
 import { dataPath, referenceJson, referenceTest } from "../support/reference.js";
 import { edgesOf, file, mapOf, rectangle, refuses } from "./support.js";
@@ -54,15 +54,11 @@ test("self and repeated links are reported and not counted", () => {
   assert.match(notices, '"B" lists "A" again');
 });
 
-test("areas are sorted by code unit, and features follow them", () => {
+test("areas are sorted by code unit", () => {
   const map = row("b", 10, "Z", 9);
   const { graph, edges } = build({ map });
   assert.equal(graph.ids, ["10", "9", "Z", "b"]);
   assert.equal(edges, ["10-Z", "10-b", "9-Z"]);
-  assert.equal(
-    mapFeatures(map, "id", graph.ids).map(({ properties }) => properties.id),
-    [10, 9, "Z", "b"],
-  );
 });
 
 test("a feature's own id serves when no property is called id", () => {
