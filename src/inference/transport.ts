@@ -12,7 +12,7 @@ import { concat, constant, data, type Operand, solve, type Tensor, total } from 
 import type { Anchor } from "./laplace/anchor.js";
 import { hessianWeights } from "./laplace/derivatives.js";
 import { varyingWeights } from "./laplace/sensitivity.js";
-import { dampingOf, leafResponse, settle } from "./vanishing.js";
+import { dampingOf, farnessOf, leafResponse, settle } from "./vanishing.js";
 
 export interface Transported {
   readonly latent: Tensor;
@@ -60,8 +60,7 @@ export function transport(
     if (!term) curvatureRatio = weights[group[0]].over(anchored.at(first));
     else if (term.vanishes) dampings.set(term, dampingOf(growthOf(changesWith(1))));
     changes.push(...changesWith(dampings.get(term) ?? 1));
-    const growth = growthOf(changes.slice(first));
-    const farness = growth.over(growth.max(growth.negate()).plus(1));
+    const farness = farnessOf(growthOf(changes.slice(first)));
     return changes.slice(first).map((change) => change.times(farness));
   });
   const leafWeight = weights[model.penalties.findIndex(({ term }) => term === model.leaves)];

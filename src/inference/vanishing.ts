@@ -18,12 +18,15 @@ export function dampingOf(growth: Tensor): Tensor {
   return growth.max(0).over(MOST_GROWTH).square().plus(1).inverseSqrt();
 }
 
+export const farnessOf = (growth: Tensor): Tensor => growth.over(growth.max(growth.negate()).plus(1));
+
 /** What the leaves' weight adds to each whitened coordinate's precision and gradient. */
 export function leafResponse(anchors: Source<Anchor>, weight: Tensor): { stiffness: Tensor; pulls: Tensor } {
   const read = (part: keyof LeafResponse) => data(mapSource(anchors, ({ leaves }) => (leaves as LeafResponse)[part]));
   const growth = weight.over(read("weight").at(0)).minus(1);
   const felt = growth.over(read("saturation").times(growth).plus(1));
-  return { stiffness: read("stiffness").times(felt), pulls: read("pulls").times(felt) };
+  const pulls = read("pulls").plus(read("corrections").times(farnessOf(growth)));
+  return { stiffness: read("stiffness").times(felt), pulls: pulls.times(felt) };
 }
 
 const partOf = (vector: Tensor, { start, loading }: PlacedTerm) => vector.slice(start, loading.columns);

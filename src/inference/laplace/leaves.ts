@@ -10,6 +10,8 @@ export interface LeafResponse {
   readonly weight: Float64Array;
   readonly stiffness: Float64Array;
   readonly pulls: Float64Array;
+  /** Added to the pulls, times g / (1 + |g|), so that the mean is right far from the mode too. */
+  readonly corrections: Float64Array;
   readonly saturation: Float64Array;
 }
 

@@ -46,6 +46,8 @@ const MOST_PLAIN_SLOPE = 10;
 const FAR = 4;
 /** As a function of such growth g, `farness` is g / (1 + |g|). */
 const FARNESS = FAR / (1 + FAR);
+/** The map follows the leaves all the way to a variance of zero, so their response is matched further out. */
+const LEAVES_FAR = 1e4;
 /** With more terms than this, each governs only part of the latent vector, and negligible entries are left out. */
 const MOST_DENSE_TERMS = 2;
 const NEGLIGIBLE = 1e-3;
@@ -119,9 +121,17 @@ export function sensitivityOf(
 
   const responseOf = (leaves: PlacedTerm): LeafResponse => {
     const index = model.penalties.findIndex(({ term }) => term === leaves);
-    const stiffness = stiffnessOf(index);
-    const saturation = saturationOf(leaves, stiffness, gainsOf(own.factorised(...grown([index], FAR))), FAR);
-    return { weight: weights.slice(index, index + 1), stiffness, pulls: whitened(forceOf(index)), saturation };
+    const [stiffness, force] = [stiffnessOf(index), forceOf(index)];
+    const pulls = whitened(force);
+    const farFactor = own.factor(...grown([index], LEAVES_FAR));
+    const saturation = saturationOf(leaves, stiffness, gainsOf(farFactor?.factor), LEAVES_FAR);
+    const far = farFactor && unwhiten(pattern, factor, own.solve(farFactor, force));
+    const corrections = pulls.map((pull, entry) =>
+      far ? (far[entry] * (1 + LEAVES_FAR * (stiffness[entry] + saturation[entry])) - pull) * (1 + 1 / LEAVES_FAR) : 0,
+    );
+    // The leaves' own means are exact already.
+    corrections.fill(0, leaves.start, leaves.start + leaves.loading.columns);
+    return { weight: weights.slice(index, index + 1), stiffness, pulls, corrections, saturation };
   };
 
   const anchored = Float64Array.from(groups.flatMap(({ indices }) => indices.map((index) => weights[index])));
