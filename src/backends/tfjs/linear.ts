@@ -1,6 +1,7 @@
 // Sparse products and triangular solves as tfjs operations, with each lane using its own variant of the matrix.
 import { forEachEntry, type SparseMatrix, substitute, transpose, type UnitTriangle } from "../../numerics/sparse.js";
 import { fromColumns, rowsOf, sumRows } from "./arithmetic.js";
+import { throughDifferences } from "./differences.js";
 import type { Tensor } from "./engine.js";
 import { type Family, pack, unite } from "./families.js";
 import { solveStages } from "./stages.js";
@@ -46,8 +47,14 @@ export function compileProduct(
   variants: readonly SparseMatrix[],
   transposed: boolean,
 ): LinearMap {
-  const { tf } = store.engine;
   const matrices = transposed ? variants.map(transpose) : variants;
+  const steps = (throughDifferences(matrices) ?? [matrices]).map((step) => plainProduct(store, chooser, step));
+  return (vector, selection) =>
+    store.engine.tf.tidy(() => steps.reduce((input, step) => step(input, selection), vector));
+}
+
+function plainProduct(store: Store, chooser: Chooser, matrices: readonly SparseMatrix[]): LinearMap {
+  const { tf } = store.engine;
   const { rows, columns, values } = matrices[0];
   if (matrices.length === 1 && rows * columns <= DENSE_RATIO * values.length) {
     const dense = Array.from({ length: columns }, () => new Float64Array(rows));
