@@ -24,6 +24,8 @@ export interface Target {
   readonly recordLength: number;
   /** For each slot, the cumulative proposal probabilities of its candidates. */
   readonly proposals: readonly Float64Array[];
+  /** For each slot, the candidates at which a chain may start. */
+  readonly starts: readonly (readonly number[])[];
 }
 
 /** What moves between temperatures in a swap. */

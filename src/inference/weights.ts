@@ -85,6 +85,10 @@ export function assemblePosterior(parts: PosteriorParts): Posterior {
       slowCount: parts.slowCount,
       recordLength: record.length,
       proposals: slots.map((slot) => slot.cumulative),
+      // Under a borrowed map a jump leaves the field where it is, so a chain that settled there could never leave.
+      starts: parts.choices.map(({ anchors }) =>
+        [...anchors.keys()].filter((candidate) => !anchors[candidate].hopeless),
+      ),
     },
     parameterNames: [...parameters.keys()],
     logScale,

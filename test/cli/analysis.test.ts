@@ -94,7 +94,10 @@ test("clusters writes the files of the interface, in the data's order", async ()
   const meanOf = (column) => draws.reduce((total, draw) => total + Number(draw[column]), 0) / draws.length;
   close([meanOf("tau2"), meanOf("risk.2")], [summary.parameters.tau2.mean, Number(areas[1].risk_mean)], 1e-6);
   const { properties } = readJson(at("first/areas.geojson")).features[0];
-  assert.equal([properties.observed, properties.arealis_observed, properties.cluster], ["mine", rows[0].y, 2]);
+  assert.equal(
+    [properties.observed, properties.arealis_observed, properties.cluster],
+    ["mine", rows[0].y, Number(areas[0].cluster)],
+  );
 });
 
 test("bad input exits with status 2, names the place, and leaves earlier results alone", async () => {
@@ -103,7 +106,7 @@ test("bad input exits with status 2, names the place, and leaves earlier results
   const cases = [
     [rows, "y ~ offset(log(e)) + exposur", /"exposur".*Did you mean "exposure"/s],
     [changed({ area: "nowhere" }), undefined, /"nowhere"/],
-    [changed({ area: rows[0].area }), undefined, /A000063/],
+    [[...rows, rows[0]], undefined, /A000063/],
     [changed({ y: -1 }), undefined, /bad\.csv, line 5.*-1/],
     [changed({ y: 2.5 }), undefined, /bad\.csv, line 5.*2\.5/],
     [changed({ e: 0 }), undefined, /bad\.csv, line 5/],

@@ -1,15 +1,18 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { DeviceError, emptyTally } from "../../src/backends/sampler.js";
+import { posteriorOf } from "../../src/inference/posterior.js";
 import { openSampler } from "../../src/inference/sampling/backends.js";
 import { groupCount, startChains } from "../../src/inference/sampling/chains.js";
 import { Draws } from "../../src/inference/sampling/draws.js";
 import { initialLadder, jumpsAreRare, respace } from "../../src/inference/sampling/ladder.js";
 import { sample, sampleWith } from "../../src/inference/sampling/sample.js";
 import { initialTuning, retune } from "../../src/inference/sampling/tuning.js";
+import { Priors } from "../../src/models/priors.js";
+import { spatialModel } from "../../src/models/spatial.js";
 import { using } from "../support/backend-suite.js";
 import { close } from "../support/close.js";
-import { MODEL_CASES } from "../support/problems.js";
+import { gridGraph, MODEL_CASES, syntheticDataset, threeMasks } from "../support/problems.js";
 
 const posterior = MODEL_CASES["Poisson Leroux with a missing count"]();
 const settings = { key: [0, 1], warmup: 60, draws: 200, temperatures: 1, targetEss: 400, backend: "wasm", threads: 1 };
@@ -87,6 +90,18 @@ test("auto adds temperatures when jumps are refused, and only then", () =>
     const dominated = { ...posterior, approximateProbabilities: [Float64Array.of(1e-9, 1, 1e-9)] };
     assert.not(jumpsAreRare(dominated, 0, 600));
   }));
+
+test("chains start at every plausible candidate, and never at one that borrows its map", () => {
+  const graph = gridGraph(6, 6);
+  const [none, step, thirds] = threeMasks(graph);
+  const dataset = syntheticDataset(graph, { step: 4, size: 200, covariate: false });
+  const { target } = posteriorOf(
+    spatialModel(dataset, [none, step, thirds, step.with(0, 0)], 0.99, new Priors()),
+    [1, 1, 1, 1],
+  );
+  const starts = startChains(target, [0, 1], 30, initialLadder(1)).map(({ lanes }) => lanes[0].replica.candidates[0]);
+  assert.equal([...new Set(starts)].sort(), [1, 3]);
+});
 
 test("respacing divides the rejections equally", () => {
   const ladder = [1, 0.5, 0].map(initialTuning);

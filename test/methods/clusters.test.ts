@@ -83,7 +83,7 @@ test("the four rules pick as the thesis defines them", () => {
 });
 
 test("a rule fits each k-means candidate alone and reports its choice", async () => {
-  const { candidates, criteria, options, check } = await clusters({
+  const { candidates, candidateModel, options, check, ...reported } = await clusters({
     ...gridInputs({ step: 1.5 }),
     select: "pd",
     maxClusters: 4,
@@ -94,8 +94,13 @@ test("a rule fits each k-means candidate alone and reports its choice", async ()
     ["none", "kmeans_2", "kmeans_3", "kmeans_4"],
   );
   const chosen = candidates.find(({ probability }) => probability === 1);
-  assert.equal([chosen.pD, criteria.pD], Array(2).fill(Math.min(...candidates.map(({ pD }) => pD))));
-  assert.ok(options.rho === "estimate" && check.supported);
+  assert.equal(
+    [chosen.pD, (candidateModel ?? reported).criteria.pD],
+    Array(2).fill(Math.min(...candidates.map(({ pD }) => pD))),
+  );
+  assert.is(options.rho, "estimate");
+  assert.is(check.supported, candidateModel === null);
+  assert.ok(Number.isFinite(check.gain) && check.se > 0);
 });
 
 test("static and dynamic clusters are found over time in every family, with a covariate and missing cells", async () => {

@@ -26,7 +26,11 @@ const THINNING_BUDGET = 0.01;
 /** A hopeless candidate keeps its own evidence but borrows the best one's map. Sampling is exact with any map. */
 export function anchorsOf(problem: LaplaceProblem, approximations: readonly Approximation[]): Anchor[] {
   const anchors = forPlausible(approximations, (candidate) => anchorAt(problem, candidate, approximations[candidate]));
-  return anchors.map((anchor, candidate) => ({ ...anchor, logEvidence: approximations[candidate].logEvidence }));
+  return approximations.map(({ logEvidence, hopeless }, candidate) => ({
+    ...anchors[candidate],
+    logEvidence,
+    hopeless,
+  }));
 }
 
 function anchorAt(problem: LaplaceProblem, candidate: number, approximation: Approximation): Anchor {

@@ -17,7 +17,7 @@ export function groupCount(chains: number): number {
   return chains;
 }
 
-/** Scattered starts: any candidate, however poor, is as likely as the best. */
+/** Scattered starts: every candidate that is not hopeless is as likely as the best. */
 export function startChains(target: Target, key: Key, count: number, ladder: readonly Tuning[]): Chain[] {
   const groupSize = count / groupCount(count);
   return Array.from({ length: count }, (_, chain) => {
@@ -28,7 +28,7 @@ export function startChains(target: Target, key: Key, count: number, ladder: rea
         { length: target.dimension },
         (_, index) => stream.normal() * (index < fastCount ? 1 : OVERDISPERSION),
       ),
-      candidates: Int32Array.from(target.proposals, (proposal) => stream.integer(proposal.length)),
+      candidates: Int32Array.from(target.starts, (allowed) => allowed[stream.integer(allowed.length)]),
       fromHottest: false,
     };
     return withLadder({ target: 0, lanes: [{ ...ladder[0], key, replica }] }, deriveKey(key, "chain", chain), ladder);
