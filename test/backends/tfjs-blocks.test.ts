@@ -47,7 +47,14 @@ function gridTarget(rows, columns, options, candidates = 3) {
 
 function targetOf(position, logWeight, record, proposals = [], slowCount = 0) {
   const programs = targetPrograms(position, logWeight, record);
-  return { programs, dimension: position.length, slowCount, recordLength: record.length, proposals };
+  return {
+    programs,
+    dimension: position.length,
+    slowCount,
+    recordLength: record.length,
+    proposals,
+    starts: proposals.map((shares) => [...shares.keys()]),
+  };
 }
 
 /** Two slots, the second choosing between triangles that no one order of substitution suits. */

@@ -97,7 +97,7 @@ test("no file of a map with no cases, or of scattered places, holds NaN", async 
   for (const own of shown) {
     for (const [name, contents] of workflowFiles("test", own, {}, true))
       if (!name.endsWith(".tif"))
-        assert.not.match(contents().replace(/<script>.*<\/script>/s, ""), /NaN|undefined/, name);
+        assert.not.match(contents().replace(/<script type="module">.*<\/script>/s, ""), /NaN|undefined/, name);
   }
 });
 

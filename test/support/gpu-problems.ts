@@ -26,7 +26,14 @@ export function handMade(dimension, build, proposals = []) {
   const position = variable("position", dimension);
   const [logWeight, record] = build(position);
   const programs = targetPrograms(position, logWeight, record);
-  return { programs, dimension, slowCount: 1, recordLength: record.length, proposals };
+  return {
+    programs,
+    dimension,
+    slowCount: 1,
+    recordLength: record.length,
+    proposals,
+    starts: proposals.map((shares) => [...shares.keys()]),
+  };
 }
 
 /** Two slots, a skinny product, a product of data, a lookup, and a triangle whose last rows are dense. */
