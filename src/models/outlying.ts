@@ -3,6 +3,7 @@ import { colour } from "../numerics/cholesky.js";
 import type { RandomStream } from "../numerics/random.js";
 import { selector } from "../numerics/sparse.js";
 import { type AreaGraph, connectedComponents } from "../spatial/graph.js";
+import { constant } from "../tensor/tensor.js";
 import { type Dataset, typicalVariance } from "./dataset.js";
 import { pencilOf } from "./dependence/algebra.js";
 import { independent } from "./dependence/dependence.js";
@@ -16,6 +17,7 @@ import { effectTerm, scaleOf } from "./terms/effect.js";
 import { EFFECTS } from "./terms/library.js";
 
 const NAME = "sigma2[outliers]";
+const LEVEL_VARIANCE = 4;
 
 /** The default is the thesis's Gamma(1, rate 0.00005) on the precision. */
 export function outlierVariance(dataset: Dataset, priors: Priors): Positive {
@@ -37,6 +39,22 @@ export function outlyingModel(dataset: Dataset, inliers: AreaGraph, priors: Prio
     ...EFFECTS.bym2({ ...overAreas(dataset, priors), graph: inliers, loading: loadingOf(inliers.ids) }),
     effectTerm({ loading: loadingOf(outliers) }, own, scaleOf(outlierVariance(dataset, priors), own)),
   ]);
+}
+
+/**
+ * BYM2 with a nearly free level for each component, or undefined if there is only one besides islands. Plain BYM2 centres
+ * every component on the intercept, and so takes a difference between their levels for roughness.
+ */
+export function levelledModel(dataset: Dataset, priors: Priors): LatentModel | undefined {
+  const { labels, sizes } = connectedComponents(dataset.graph);
+  const pieces = [...sizes.keys()].filter((label) => sizes[label] > 1);
+  if (pieces.length < 2) return undefined;
+  const loading = selector(dataset.response.length, pieces.length, (cell) =>
+    pieces.indexOf(labels[cell % labels.length]),
+  );
+  const scale = { hyperparameters: [], logVariance: () => constant(Math.log(LEVEL_VARIANCE)) };
+  const levels = effectTerm({ loading }, independent(pieces.length), scale);
+  return regression(dataset, priors, [...EFFECTS.bym2(overAreas(dataset, priors)), levels]);
 }
 
 /** Returns a function that draws the areas' effects from the BYM2 prior, given its two parameters. */

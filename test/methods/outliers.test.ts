@@ -10,7 +10,9 @@ import { intrinsic } from "../../src/models/dependence/intrinsic.js";
 import { bym2Field } from "../../src/models/outlying.js";
 import { median } from "../../src/numerics/quantiles.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
+import { poisson } from "../../src/numerics/variates.js";
 import { mean, sum } from "../../src/numerics/vector.js";
+import { neighbourLists } from "../../src/spatial/graph.js";
 import { loadRegion } from "../../src/study/region.js";
 import { close } from "../support/close.js";
 import { rejection } from "../support/inputs.js";
@@ -165,6 +167,28 @@ test("without outliers the fit is plain BYM2, whatever the order of the rows", a
   assert.equal(
     result.areas.map(({ risk }) => risk).toReversed(),
     plain.areas.map(({ risk }) => risk),
+  );
+});
+
+test("separate parts of a map at very different levels are not taken for roughness", async () => {
+  const inWest = (area) => area % 9 < 4;
+  const neighbours = Object.fromEntries(
+    neighbourLists(graph).map((others, area) => [
+      graph.ids[area],
+      others.filter((other) => inWest(other) === inWest(area)).map((other) => graph.ids[other]),
+    ]),
+  );
+  const stream = new RandomStream(seedKey(1));
+  const counts = data.map((row, area) => ({
+    ...row,
+    y: poisson(stream, row.id === "r5c8" ? 1400 : inWest(area) ? 30 : 1000),
+  }));
+  const result = await outliers({ ...PLANTED, data: counts, neighbours, method: "laplace", simulations: 199 });
+  // Chance gave one area 50 cases for a mean of 30, a draw of 1 in 2,000, which it is fair to flag as well.
+  const chance = counts.find(({ y }) => y === 50).id;
+  assert.equal(
+    result.outliers.ids.filter((id) => id !== chance),
+    ["r5c8"],
   );
 });
 

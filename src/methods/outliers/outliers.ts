@@ -4,7 +4,7 @@ import { InputError } from "../../errors.js";
 import { prepareDataset } from "../../input/dataset.js";
 import { count } from "../../input/wording.js";
 import type { LatentModel } from "../../models/model.js";
-import { outlierVariance, outlyingModel } from "../../models/outlying.js";
+import { levelledModel, outlierVariance, outlyingModel } from "../../models/outlying.js";
 import { PRESETS } from "../../models/presets.js";
 import { falseDiscoveryRates } from "../../numerics/discoveries.js";
 import { median } from "../../numerics/quantiles.js";
@@ -115,7 +115,10 @@ async function fitModel(job: Job<OutliersSettings>, name: string, model: LatentM
 }
 
 async function automaticCut(job: Job<OutliersSettings>, scoring: Scoring, smooth: Fitted) {
-  const pValues = await calibrate(job, scoring, smooth);
+  const levelled = levelledModel(job.dataset, job.priors);
+  const source = levelled ? await fitModel(job, "levelled bym2", levelled) : smooth;
+  if (levelled) job.warnings.push(...source.warnings);
+  const pValues = await calibrate(job, scoring, source);
   const qValues = falseDiscoveryRates(pValues);
   return {
     flagged: [...scoring.ranked].filter(
