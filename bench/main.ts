@@ -24,6 +24,7 @@ const BENCHMARKS: Record<string, () => Promise<unknown>> = {
   contiguity: async () => (await import("./contiguity.js")).benchContiguity(),
   outliers: async () => (await import("./outliers.js")).benchOutliers(),
   report: async () => (await import("./report.js")).benchReport(),
+  covariance: async () => (await import("./covariance.js")).benchCovariance(),
   scaling: async () => (await import("./scaling.js")).benchScaling(),
   large: async () => (await import("./large.js")).benchLarge(),
 };
@@ -37,5 +38,5 @@ console.log(`${cpus()[0].model.trim()}, ${availableParallelism()} CPUs, Node ${p
 for (const [name, run] of Object.entries(BENCHMARKS)) {
   if (wanted.length > 0 && !wanted.includes(name)) continue;
   const obstacle = await run();
-  if (obstacle) console.log(`\nThe ${name} benchmark was not run. It ${obstacle}.`);
+  if (typeof obstacle === "string") console.log(`\nThe ${name} benchmark was not run. It ${obstacle}.`);
 }

@@ -5,8 +5,7 @@ import { runConfig } from "../test/support/map-pairs.js";
 
 /** For 15 large, 15 small, 3 large and 3 small outliers. */
 const PUBLISHED = { auc: [1, 0.95, 1, 0.97], multiplier: [3.17, 2.2, 2.28, 2.08], flagged: [6.29, 5.52, 2.51, 5.41] };
-/** The thesis's three PAM cuts flag almost the same areas, yet give 0.0050, 0.0047 and 0.0049. Their mean stands for each. */
-const PUBLISHED_RMSE = { "PAM top 60": 0.00487, "true set": 0.0042 };
+const PUBLISHED_RMSE = { "PAM top 60": 0.0047, "true set": 0.0042 };
 const PUBLISHED_SMOOTH_RMSE = 0.0053;
 /** Fits are slow, so the shipped studies are cut short: replicates for each scenario of outlier-cut.json. */
 const CUT_REPLICATES = [50, 20, 20, 10, 10, 5];
