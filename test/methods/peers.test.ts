@@ -39,15 +39,17 @@ function matchesStan(analysis, file, names) {
   }
 }
 
+const sameNames = (...names) => Object.fromEntries(names.map((name) => [name, name]));
+
+const respiratory = async () => ({
+  data: await readTable(dataPath("glasgow/respiratory.csv")),
+  neighbours: await readNeighbours(dataPath("glasgow/respiratory.gal")),
+  id: "IZ",
+  prior: STAN_PRIOR,
+});
+
 referenceTest("the Poisson Leroux model matches Stan on Glasgow", async () => {
-  const analysis = await fit({
-    data: await readTable(dataPath("glasgow/respiratory.csv")),
-    neighbours: await readNeighbours(dataPath("glasgow/respiratory.gal")),
-    id: "IZ",
-    formula: `${OFFSET_ONLY} + incomedep`,
-    prior: STAN_PRIOR,
-    draws: 10_000,
-  });
+  const analysis = await fit({ ...(await respiratory()), formula: `${OFFSET_ONLY} + incomedep`, draws: 10_000 });
   matchesStan(analysis, "stan-leroux-glasgow.json", { incomedep: "incomedep", tau2: "tau2", rho: "rho" });
 });
 
@@ -81,6 +83,49 @@ referenceTest("the AR(1) model matches Stan on five years of Glasgow", async () 
     tau2: "tau2",
     rho: "rho_s",
     alpha: "rho_t",
+  });
+});
+
+referenceTest("BYM matches Stan on Glasgow", async () => {
+  const formula = `${OFFSET_ONLY} + incomedep`;
+  const analysis = await fit({ ...(await respiratory()), formula, model: "bym", draws: 10_000 });
+  matchesStan(analysis, "stan-bym-glasgow.json", sameNames("(Intercept)", "incomedep", "tau2", "sigma2"));
+});
+
+for (const variant of ["", "-connected"]) {
+  referenceTest(`BYM2 matches Stan on Scotland's districts${variant}.gal`, async () => {
+    const analysis = await fit({
+      data: await readTable(dataPath("scotland-lip/lip.csv")),
+      neighbours: await readNeighbours(dataPath(`scotland-lip/districts${variant}.gal`)),
+      id: "id",
+      formula: `${OFFSET_ONLY} + I(pcaff/10)`,
+      model: "bym2",
+      prior: [...STAN_PRIOR, "sigma=half-normal(0, 1)", "mix=beta(0.5, 0.5)"],
+      draws: 10_000,
+    });
+    assert.is(analysis.diagnostics.divergences, 0);
+    const names = { ...sameNames("(Intercept)", "sigma", "mix"), "I(pcaff/10)": "aff" };
+    matchesStan(analysis, `stan-bym2-scotland${variant}.json`, names);
+  });
+}
+
+referenceTest("the dissimilarity model finds CARBayes's boundaries on Glasgow", async () => {
+  const peer = referenceJson("carbayes-dissimilarity-glasgow.json");
+  const options = { formula: OFFSET_ONLY, model: "dissimilarity", dissimilarity: "incomedep", draws: 2500 };
+  const { converged, priors, parameters, edges, areas } = await fit({ ...(await respiratory()), ...options });
+  assert.ok(converged);
+  close(Number(priors.alpha.match(/, (.*)\)/)[1]), peer.priors.alpha_max, 1e-7);
+  // CARBayes's recentring lowers tau2 a little, so the two differ by more than Monte Carlo error.
+  for (const [name, { mean: theirs, sd }] of Object.entries(peer.parameters))
+    close((parameters[name].mean - theirs) / sd, 0, 0.15, name);
+  const risks = new Map(areas.map(({ id, risk }) => [id, risk.mean]));
+  for (const [index, id] of peer.risk.id.entries())
+    close((risks.get(id) - peer.risk.mean[index]) / peer.risk.sd[index], 0, 0.1, id);
+  const found = new Map(edges.map((edge) => [[edge.from, edge.to].sort().join(), edge]));
+  peer.boundaries.probability.forEach((probability, index) => {
+    const edge = found.get([peer.boundaries.from[index], peer.boundaries.to[index]].sort().join());
+    close(edge.cutProbability, probability, 0.02);
+    assert.is(edge.boundary, probability > 0.5);
   });
 });
 

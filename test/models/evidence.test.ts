@@ -3,8 +3,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { posteriorOf } from "../../src/inference/posterior.js";
-import { poolByRung } from "../../src/inference/sampling/chains.js";
-import { sample } from "../../src/inference/sampling/sample.js";
 import { Priors } from "../../src/models/priors.js";
 import { autoregressiveModel, boundaryModel, separateModel } from "../../src/models/spacetime.js";
 import { spatialModel } from "../../src/models/spatial.js";
@@ -14,6 +12,7 @@ import {
   bruteForceLogEvidence,
   centred,
   PRIOR_TEXTS,
+  sampledLogEvidence,
   spatialCovariance,
   temporalCovariance,
 } from "../support/evidence.js";
@@ -121,18 +120,7 @@ for (const [name, { periods, slots = 1, build, effects, data = {}, priors = [] }
     );
 
     const model = build(dataset, new Priors([...Object.entries(PRIOR_TEXTS).map((pair) => pair.join("=")), ...priors]));
-    const posterior = posteriorOf(model, Array(slots).fill(WEIGHTS));
-    const run = await sample(posterior, {
-      key: [0, 1],
-      warmup: 200,
-      draws: 2500,
-      temperatures: 3,
-      targetEss: 400,
-      backend: "wasm",
-      threads: 1,
-    });
-    const stones = poolByRung(run.tallies.map((tallies) => ({ tallies }))).slice(1);
-    const logEvidence = posterior.logScale + sum(stones.map(({ logStone }) => logStone - Math.log(10_000)));
+    const { run, logEvidence } = await sampledLogEvidence(posteriorOf(model, Array(slots).fill(WEIGHTS)));
     // Both sides are Monte Carlo estimates, with errors of about 0.02 in a log evidence and 0.007 in a probability.
     close(logEvidence - logSumExp(logMasses), 0, 0.1, "log evidence");
     run.assessment.candidates.forEach((shares, slot) => {

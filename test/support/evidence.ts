@@ -1,5 +1,7 @@
-// Brute-force evidences of small models, from their covariance matrices written out densely. Nothing here uses the
-// tensor graph, the sparse algebra or a precision matrix in time.
+// Brute-force evidences of small models, from their covariance matrices written out densely. They use neither the
+// tensor graph, the sparse algebra nor a precision matrix in time. The sampler's own estimate comes last.
+import { poolByRung } from "../../src/inference/sampling/chains.js";
+import { sample } from "../../src/inference/sampling/sample.js";
 import { cholesky, inverseFromFactor, solveLower } from "../../src/numerics/dense.js";
 import { logGamma } from "../../src/numerics/gamma.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
@@ -14,11 +16,11 @@ export const PRIOR_TEXTS = {
   nu2: "inverse-gamma(3, 0.2)",
 };
 
-const range = (count) => Array.from({ length: count }, (_, index) => index);
-const table = (size, entry) => range(size).map((row) => range(size).map((column) => entry(row, column)));
+export const range = (count) => Array.from({ length: count }, (_, index) => index);
+export const table = (size, entry) => range(size).map((row) => range(size).map((column) => entry(row, column)));
 const factorOf = (matrix) => cholesky(Float64Array.from(matrix.flat()), matrix.length);
 
-function inverse(matrix) {
+export function inverse(matrix) {
   const values = inverseFromFactor(factorOf(matrix), matrix.length);
   return table(matrix.length, (row, column) => values[row * matrix.length + column]);
 }
@@ -67,7 +69,7 @@ function observations({ family, response, offset, trials }, noise) {
   });
 }
 
-function logNormal(covariance, departures) {
+export function logNormal(covariance, departures) {
   const [factor, whitened] = [factorOf(covariance), Float64Array.from(departures)];
   solveLower(factor, whitened.length, whitened);
   const logRoot = sum(range(whitened.length).map((index) => Math.log(factor[index * (whitened.length + 1)])));
@@ -99,12 +101,13 @@ export function bruteForceLogEvidence(dataset, drawEffects, count) {
     );
     if (!seen[0].exact) return logNormal(marginal, departures);
 
-    // Draws the normal observations' errors given their values.
+    // Draws the normal observations' errors given their values. The ridge is for effects of less than full rank.
     const weights = inverse(marginal);
     const root = factorOf(
       table(
         seen.length,
-        (row, column) => seen[row].variance * ((row === column ? 1 : 0) - weights[row][column] * seen[column].variance),
+        (row, column) =>
+          seen[row].variance * ((row === column ? 1 + 1e-10 : 0) - weights[row][column] * seen[column].variance),
       ),
     );
     const noise = seen.map(random.normal);
@@ -115,4 +118,12 @@ export function bruteForceLogEvidence(dataset, drawEffects, count) {
     return logNormal(marginal, departures) + sum(corrections);
   });
   return logSumExp(terms) - Math.log(count);
+}
+
+/** Samples a posterior on a short ladder, and estimates its log evidence by stepping stones. */
+export async function sampledLogEvidence(posterior, draws = 2500) {
+  const settings = { key: [0, 1], warmup: 200, draws, temperatures: 3, targetEss: 400, backend: "wasm", threads: 1 };
+  const run = await sample(posterior, settings);
+  const stones = poolByRung(run.tallies.map((tallies) => ({ tallies }))).slice(1);
+  return { run, logEvidence: posterior.logScale + sum(stones.map(({ logStone }) => logStone - Math.log(4 * draws))) };
 }

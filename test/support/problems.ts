@@ -1,11 +1,13 @@
 // Small synthetic maps, data and models for tests.
 import { posteriorOf } from "../../src/inference/posterior.js";
+import { prepareDataset } from "../../src/input/dataset.js";
+import { PRESETS } from "../../src/models/presets.js";
 import { Priors } from "../../src/models/priors.js";
 import { autoregressiveModel, boundaryModel, separateModel } from "../../src/models/spacetime.js";
 import { spatialModel } from "../../src/models/spatial.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
 import { binomial, poisson } from "../../src/numerics/variates.js";
-import { graphFromPairs, maskFromLabels } from "../../src/spatial/graph.js";
+import { graphFromPairs, maskFromLabels, neighbourLists } from "../../src/spatial/graph.js";
 
 /** A rook grid, followed by some islands. */
 export function gridGraph(rows, columns, islands = 0) {
@@ -51,6 +53,23 @@ export function syntheticDataset(graph, options = {}) {
   };
 }
 
+/** Rows as a user would give them. Takes the options of `syntheticDataset`. */
+export function panelInputs(graph, terms, { family = "poisson", ...options }) {
+  const { ids } = graph;
+  const drawn = ["gaussian", "binomial"].includes(family) ? family : "poisson";
+  const { response, trials } = syntheticDataset(graph, { covariate: false, family: drawn, ...options });
+  const data = Array.from(response, (value, cell) => ({
+    area: ids[cell % ids.length],
+    year: 2001 + Math.floor(cell / ids.length),
+    y: Number.isNaN(value) ? null : value,
+    e: trials?.[cell] ?? options.size ?? 30,
+  }));
+  const lists = neighbourLists(graph).map((list, area) => [ids[area], list.map((other) => ids[other])]);
+  const formula = `y ~ ${drawn === "poisson" ? "offset(log(e))" : "1"}${terms ? ` + ${terms}` : ""}`;
+  const neighbours = Object.fromEntries(lists);
+  return { data, neighbours, id: "area", time: "year", formula, family, ...(trials && { trials: "e" }) };
+}
+
 /** Three candidates: no cut, a cut at the step, and cuts at the thirds. */
 export function threeMasks(graph) {
   const { length } = graph.ids;
@@ -83,6 +102,14 @@ const eachPeriod = [
 ];
 const dynamic = (data, masks, priors) => separateModel(data, [masks, masks, masks], "estimate", priors);
 
+/** A preset with the formula's own effects. */
+const preset =
+  (name, terms, { priors = [], ...options }) =>
+  () => {
+    const { dataset } = prepareDataset(panelInputs(gridGraph(2, 3, 1), terms, { periods: 3, ...options }));
+    return posteriorOf(PRESETS[name].build(dataset, "estimate", new Priors(priors)));
+  };
+
 /** Every model and family, for the tests that all backends must pass. Each makes a posterior. */
 export const MODEL_CASES = {
   "Poisson Leroux with a missing count": spatial("estimate", { missing: [5] }),
@@ -99,6 +126,23 @@ export const MODEL_CASES = {
   "static clusters over time": overTime((data, masks, priors) => separateModel(data, [masks], "estimate", priors)),
   "dynamic clusters": overTime(dynamic, {}, eachPeriod),
   "Gaussian dynamic clusters": overTime(dynamic, { family: "gaussian", covariate: false }, eachPeriod),
+  "negative binomial BYM2 with a second-order walk": preset("bym2", "rw2(year)", {
+    family: "negative-binomial",
+    size: 3,
+    missing: [4],
+  }),
+  "negative binomial Besag with counts near a million": preset("besag", "", {
+    family: "negative-binomial",
+    size: 1e6,
+    priors: ["tau=uniform(0, 2)"],
+  }),
+  "zero-inflated proper CAR with an interaction": preset("proper", "icar(area):rw1(year)", {
+    family: "zero-inflated-poisson",
+    size: 2,
+    priors: ["tau=half-cauchy(1)"],
+  }),
+  "binomial shared component": preset("shared-component", "", { family: "binomial", periods: 2 }),
+  "Poisson-gamma": preset("poisson-gamma", "", { periods: 1 }),
 };
 
 export function randomPoints(target, count, seed = 1) {
