@@ -54,7 +54,7 @@ function benchNewcastle(): void {
   const common = ["geostat", "sda", ...inputs, "--id", NEWCASTLE.id, "--formula", NEWCASTLE.formula, "--threads", "1"];
   const fits = {
     "Cox process, 300 m cells": ["--model", "cox"],
-    "Approximation, mcml": [],
+    "Approximation, mcml": ["--method", "mcml"],
     "Approximation, hmc": ["--method", "hmc"],
   };
   const runs = Object.entries(fits).map(([name, flags]) => ({ name, ...runCommand([...common, ...flags]) }));

@@ -25,8 +25,8 @@ export async function onNewcastle(): Promise<boolean> {
   const inputs = { ...(await newcastle()), surface: false };
   const fits = {
     "Bayesian, weighted": await sda({ ...inputs, method: "hmc" }),
-    "Likelihood, weighted": await sda(inputs),
-    "Likelihood, unweighted": await sda({ ...inputs, population: undefined }),
+    "Likelihood, weighted": await sda({ ...inputs, method: "mcml" }),
+    "Likelihood, unweighted": await sda({ ...inputs, method: "mcml", population: undefined }),
   };
   const [bayesian] = Object.values(fits);
   const rows = Object.entries(fits).map(([name, { parameters, areas, converged }]) => {

@@ -16,7 +16,7 @@ const sdaCommand = analysisCommand({
   summary: "Estimate a continuous risk surface from counts by area",
   examples: [
     [`${COUNTS} --population people.tif`, "Weighted by where people live"],
-    [`${COUNTS} --method hmc --time year`, "Fully Bayesian, over time"],
+    [`${COUNTS} --method mcml --time year`, "By maximum likelihood, over time"],
     [`${COUNTS} --model cox --cell-size 300m`, "The exact Cox process"],
   ],
   options: { ...RASTER_OPTIONS, ...SDA_OPTIONS },

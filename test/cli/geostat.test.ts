@@ -33,7 +33,7 @@ const SDA = "geostat sda --data counts.csv --map map.geojson --id id --threads 1
 
 test("sda reads rasters, and writes the usual files with a surface in both formats", async () => {
   const { stdout } = await run(
-    `${SDA} --population people.tif --raster east=east.asc --ranges 4 --strict --out sda`,
+    `${SDA} --population people.tif --raster east=east.asc --method mcml --ranges 4 --strict --out sda`,
     "observed ~ offset(log(people)) + east",
   );
   assert.match(stdout, /effective size of \d+ of 600.*overall rate/s);

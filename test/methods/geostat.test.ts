@@ -18,7 +18,7 @@ import { newcastle, refusal, simulated } from "../support/geostat.js";
 import { referenceTest } from "../support/reference.js";
 
 const { inputs, truth } = await simulated("cox", "6x6", { range: 1200, cases: 500, cellSize: 250 });
-const BRIEF = { ...inputs, threads: 1, ranges: 6, cellSize: 500 };
+const BRIEF = { ...inputs, method: "mcml", threads: 1, ranges: 6, cellSize: 500 };
 const risksOf = ({ areas }) => areas.map(({ risk }) => risk.mean);
 const logGap = (one, other) => Math.sqrt(mean(one.map((value, index) => Math.log(value / other[index]) ** 2)));
 const known = (values) => [...values].filter(Number.isFinite);
@@ -68,6 +68,7 @@ test("Monte Carlo maximum likelihood finds the exact maximum where the Laplace m
   const heights = sds.map((sd) => 20 * Math.log(chance(0, sd)) + 5 * Math.log(chance(1, sd)));
   const exact = sds[heights.indexOf(Math.max(...heights))] ** 2;
   const fixed = {
+    method: "mcml",
     model: "centroids",
     minRange: 1,
     maxRange: 1,
@@ -110,7 +111,7 @@ test("at a centroid, the surface of the centroid model is its area's risk", asyn
 });
 
 test("the exact Cox process agrees with its approximation, for areas and on the grid", async () => {
-  const exact = await sda({ ...BRIEF, model: "cox", draws: 400 });
+  const exact = await sda({ ...BRIEF, model: "cox", method: "hmc", draws: 400 });
   assert.ok(exact.diagnostics.maxRhat < 1.1 && exact.geostat.cox.correlationError < 0.02);
   assert.ok(logGap(risksOf(exact), risksOf(bayesian)) < 0.05);
   const [one, other] = [exact, bayesian].map(({ geostat }) => geostat.surface.layers[0]);
@@ -206,7 +207,7 @@ test("faults are refused before any long work", async () => {
     [{ minRange: "2km", maxRange: 500 }, /--min-range 2km is above --max-range 500/],
     [{ smoothness: 1.5 }, /Add --correlation matern/],
     [{ correlation: "matern", smoothness: 1 }, /--smoothness must be one of 0.5, 1.5, 2.5/],
-    [{ prior: ["sigma2=gamma(1, 1)"] }, /Add --method hmc/],
+    [{ prior: ["sigma2=gamma(1, 1)"] }, /Use --method hmc/],
     [{ model: "cox", method: "mcml" }, /hmc alone/],
     [{ family: "negative-binomial" }, /Use --method hmc/],
     [{ data: inputs.data.map((row) => ({ ...row, observed: 0 })) }, /Every count/],
@@ -218,6 +219,7 @@ test("faults are refused before any long work", async () => {
 referenceTest("Newcastle's estimates are in the accepted ranges", async () => {
   const { parameters } = await sda({
     ...(await newcastle()),
+    method: "mcml",
     ranges: 4,
     minRange: 500,
     importanceDraws: 200,

@@ -19,7 +19,6 @@ import { type Estimate, estimatesOf } from "./joint-estimates.js";
 import { jointPredictor, maximiseJoint } from "./joint-fit.js";
 import { MISALIGNED_OPTIONS } from "./options.js";
 import { Z95 } from "./profile.js";
-import { requireDenseRoom } from "./ranges.js";
 import { checkResiduals, type ResidualCheck } from "./residual-check.js";
 import type { Prediction, Quadrature, Surface } from "./result.js";
 import { Canvas, paint } from "./surface.js";
@@ -51,6 +50,8 @@ export interface MisalignedResult extends Outcome {
 
 /** The areas' correlations are interpolated between this many ranges. */
 const SERIES_TERMS = 16;
+/** At this many, the series takes about a gigabyte. */
+const MOST_OBSERVATIONS = 2000;
 const AT_THE_EDGE = 0.98;
 
 /** Fits by maximum likelihood, and predicts each outcome for its areas and on a grid. Throws `InputError` for bad input. */
@@ -78,12 +79,13 @@ export async function misaligned({
   requireOverlap(first, second);
   const { terrain } = first;
   const sizes = [terrain.ids.length, second.terrain.ids.length];
-  requireDenseRoom(
-    names.length * sizes[0] + sizes[1],
-    1,
-    SERIES_TERMS / 4,
-    "Analyse a smaller region, or fewer outcomes.",
-  );
+  const total = names.length * sizes[0] + sizes[1];
+  if (total > MOST_OBSERVATIONS) {
+    throw new InputError(
+      `The problem is too large for dense covariance: the two maps have ${total} observations, and the limit is ` +
+        `${MOST_OBSERVATIONS}. Analyse a smaller region, or fewer outcomes.`,
+    );
+  }
 
   const key = seedKey(settings.seed);
   const samples = [terrain, second.terrain].map((own) => own.samples(undefined, warnings));

@@ -28,9 +28,7 @@ export const SDA_OPTIONS = {
   model: oneOf(["sda", "centroids", "cox"])
     .default("sda")
     .describe("The discrete approximation, or a comparator: the field at centroids, or the Cox process on a grid"),
-  method: oneOf(["mcml", "hmc"])
-    .optional()
-    .describe("Monte Carlo maximum likelihood, the default, or a fully Bayesian fit, which cox always has"),
+  method: oneOf(["hmc", "mcml"]).default("hmc").describe("A fully Bayesian fit, or Monte Carlo maximum likelihood"),
   ...FIELD_OPTIONS,
   ranges: wholeNumber(3, 200).default(12).describe("How many ranges to try, evenly spaced on the log scale"),
   refine: share()

@@ -11,13 +11,13 @@ const JITTERS = [1e-6, 1e-5, 1e-4, 1e-3];
 const MOST_ENTRIES = 4e7;
 const MOST_AREAS = 3000;
 
-export function requireDenseRoom(areas: number, periods: number, ranges: number, advice: string): void {
+export function requireDenseRoom(areas: number, periods: number, ranges: number): void {
   const entries = areas ** 2 * (3 * periods - 2) * ranges;
   if (entries <= MOST_ENTRIES && areas <= MOST_AREAS) return;
   const size = `${areas} areas${periods > 1 ? ` in ${periods} periods` : ""} at ${ranges} ranges`;
   throw new InputError(
     `The problem is too large for dense covariance: ${size} need ${shortNumber(entries)} entries, and the limits are ` +
-      `${shortNumber(MOST_ENTRIES)} entries and ${MOST_AREAS} areas. ${advice}`,
+      `${shortNumber(MOST_ENTRIES)} entries and ${MOST_AREAS} areas. Use fewer --ranges, periods or areas, --model cox, or arealis fit.`,
   );
 }
 

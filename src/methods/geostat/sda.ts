@@ -49,7 +49,7 @@ function checkChoices(settings: SdaSettings): void {
   if (model === "cox" && time) throw new InputError("--model cox takes one period. Drop --time, or use --model sda.");
   const prior = settings.prior.find((text) => /^\s*(1\/)?(sigma2?|alpha)\s*=/.test(text));
   if (prior && method === "mcml")
-    throw new InputError(`--prior "${prior}": maximum likelihood takes no prior for the field. Add --method hmc.`);
+    throw new InputError(`--prior "${prior}": maximum likelihood takes no prior for the field. Use --method hmc.`);
 }
 
 /** The overall rate, where that is far from 1. */
@@ -151,8 +151,7 @@ export async function sda({
   rasters,
   ...options
 }: SdaOptions): Promise<SdaResult> {
-  const given = parseOptions(SDA_OPTIONS, options);
-  const chosen = { ...given, method: given.method ?? (given.model === "cox" ? "hmc" : "mcml") };
+  const chosen = parseOptions(SDA_OPTIONS, options);
   checkChoices(chosen);
   const correlation = correlationOf(chosen);
   if (!map) throw new InputError("geostat needs the areas' polygons. Give them with --map.");
@@ -162,13 +161,7 @@ export async function sda({
     throw new InputError(`${terrain.source} has ${count(terrain.ids.length, "area")}. Give 3 or more.`);
   const requireRoom = (periods: number) => {
     const rangeCount = chosen.minRange !== undefined && chosen.minRange === chosen.maxRange ? 1 : chosen.ranges;
-    if (chosen.model !== "cox")
-      requireDenseRoom(
-        terrain.ids.length,
-        periods,
-        rangeCount,
-        "Use fewer --ranges, periods or areas, --model cox, or arealis fit.",
-      );
+    if (chosen.model !== "cox") requireDenseRoom(terrain.ids.length, periods, rangeCount);
   };
   requireRoom(1);
   const input = { ...chosen, data, neighbours, population, rasters };
@@ -198,7 +191,7 @@ export async function sda({
           `The variance and range are maximum likelihood estimates. The importance weights have an effective size of ${parts.mcml.effectiveSize.toFixed(0)} of ${parts.mcml.draws}.`,
         ]
       : []),
-    ...(rate && given.threshold === undefined
+    ...(rate && chosen.threshold === undefined
       ? [`Risks are rates for one unit of the offset, and exceedance is of the overall rate, ${rate}.`]
       : []),
     ...(terrain.degrees ? [terrain.projection] : []),
