@@ -1,6 +1,7 @@
 // The devices command: which backends and adapters work here, and why the others do not.
-import { availableParallelism } from "node:os";
+
 import type { CommandModule } from "yargs";
+import { allottedCpus } from "../inference/sampling/cpus.js";
 
 type Row = readonly [backend: string, works: boolean, detail: string];
 
@@ -26,7 +27,7 @@ export const devicesCommand: CommandModule = {
     const { row, hardware } = await webgpuRow();
     const engines = await (await import("../backends/tfjs/sampler.js")).describeTfjs();
     const rows: Row[] = [
-      ["wasm", true, `float64 SIMD on up to ${availableParallelism()} CPU threads`],
+      ["wasm", true, `float64 SIMD on up to ${allottedCpus()} CPU threads`],
       row,
       ...engines.map(({ engine, available, detail }): Row => [`tfjs (${engine})`, available, detail]),
       ["reference", true, "a slow float64 interpreter, for checking the others"],
