@@ -54,7 +54,7 @@ export interface Signature {
 }
 
 export class Assembler {
-  /** Constants by address, for the owner of the memory to write. A load is quicker than building one in a register. */
+  /** Constants by address, for `writeConstants`. A load is quicker than building one in a register. */
   readonly constants = new Map<number | bigint, number>();
   private readonly types: Code[] = [];
   private readonly bodies: Code[] = [];
@@ -90,6 +90,14 @@ export class Assembler {
         section(10, this.bodies),
       ]),
     );
+  }
+}
+
+export function writeConstants(constants: ReadonlyMap<number | bigint, number>, memory: WebAssembly.Memory): void {
+  const view = new DataView(memory.buffer);
+  for (const [value, address] of constants) {
+    if (typeof value === "bigint") view.setBigInt64(address, value, true);
+    else view.setFloat64(address, value, true);
   }
 }
 

@@ -1,6 +1,7 @@
 // Samples one model and summarises its posterior.
 import { informationCriteria } from "../inference/criteria/criteria.js";
 import { type PriorWeights, posteriorOf, weightsBySlot } from "../inference/posterior.js";
+import { toLogLikelihoods, toRisks } from "../inference/sampling/cells.js";
 import { type Run, sample } from "../inference/sampling/sample.js";
 import { isInformative } from "../models/dataset.js";
 import type { LatentModel } from "../models/model.js";
@@ -100,21 +101,20 @@ export function exceedancesOf(job: Job, above: (level: number) => number): Pick<
   };
 }
 
+function shareAbove(values: Float64Array, level: number): number {
+  let count = 0;
+  for (let draw = 0; draw < values.length; draw++) count += +(values[draw] > level);
+  return count / values.length;
+}
+
 function readRisks(job: Job, { draws, assessment, posterior }: Run) {
   const values = new Float64Array(draws.chains * draws.length);
   const { save, warnings } = savingRisks(job, values.length);
-  const { risk } = posterior.likelihood;
   const byCell: Float32Array[] = [];
-  const above = (level: number) => {
-    let count = 0;
-    for (let draw = 0; draw < values.length; draw++) if (values[draw] > level) count++;
-    return count / values.length;
-  };
   const risks = assessment.risks().map(({ mean, sd, median, lower, upper }, cell): Risk => {
-    draws.predictor(cell, values);
-    for (let draw = 0; draw < values.length; draw++) values[draw] = risk(cell, values[draw]);
+    toRisks(posterior.likelihood, cell, draws.predictor(cell, values));
     if (save) byCell.push(new Float32Array(values));
-    return { mean, sd, median, lower, upper, ...exceedancesOf(job, above) };
+    return { mean, sd, median, lower, upper, ...exceedancesOf(job, (level) => shareAbove(values, level)) };
   });
   return { risks, warnings, saved: save ? Array.from(job.dataset.rowOrder, (cell) => byCell[cell]) : [] };
 }
@@ -124,12 +124,11 @@ function criteriaOf({ dataset }: Job, { draws, posterior }: Run): Pick<Fitted, "
   const cells = [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
   const own = hyperparameters.map(({ name }) => draws.parameter(posterior.parameterNames.indexOf(name)));
   const values = new Float64Array(draws.chains * draws.length);
-  const atDraw = Array.from(values, (_, draw) => own.map((column) => column[draw]));
+  const ownMeans = own.map(mean);
   const observe = (index: number) => {
     const cell = cells[index];
-    const atMean = pointwise(cell, mean(draws.predictor(cell, values)), own.map(mean));
-    for (let draw = 0; draw < values.length; draw++) values[draw] = pointwise(cell, values[draw], atDraw[draw]);
-    return { draws: values, atMean };
+    const atMean = pointwise(cell, mean(draws.predictor(cell, values)), ownMeans);
+    return { draws: toLogLikelihoods(posterior.likelihood, cell, values, own), atMean };
   };
   const terms: (PointwiseCriteria | undefined)[] = [];
   const { paretoK, ...totals } = informationCriteria(cells.length, observe, (index, cellTerms) => {

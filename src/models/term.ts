@@ -74,4 +74,7 @@ export interface Likelihood {
   simulate(cell: number, predictor: number, values: ArrayLike<number>, stream: RandomStream): number;
   /** What is mapped: the relative risk, the probability or the mean. */
   risk(cell: number, predictor: number): number;
+  /** Faster forms of `risk` and `pointwise` for thousands of draws, where there are any. They work in place. */
+  risks?(predictors: Float64Array): Float64Array;
+  pointwiseOver?(cell: number, predictors: Float64Array): Float64Array;
 }

@@ -35,6 +35,14 @@ export function forEachEntry(matrix: SparseMatrix, visit: AddEntry): void {
   }
 }
 
+/** The row of each entry. */
+export function rowsOf({ rows, starts, indices }: SparseMatrix): Int32Array {
+  const result = new Int32Array(indices.length);
+  for (let row = 0; row < rows; row++)
+    for (let entry = starts[row]; entry < starts[row + 1]; entry++) result[entry] = row;
+  return result;
+}
+
 export function identity(size: number): SparseMatrix {
   return selector(size, size, (row) => row);
 }

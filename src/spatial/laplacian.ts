@@ -1,25 +1,31 @@
 // Graph Laplacians, and the log determinants that the Leroux prior needs from them.
-import { analyse, factorise, logDeterminant } from "../numerics/cholesky.js";
+import { analyse, factorise, logDeterminant, type Pattern } from "../numerics/cholesky.js";
 import { minimumDegreeOrder } from "../numerics/ordering.js";
-import { forEachEntry, type SparseMatrix, sparseMatrix } from "../numerics/sparse.js";
+import { rowsOf, type SparseMatrix } from "../numerics/sparse.js";
 import { type AreaGraph, type EdgeMask, neighbourLists } from "./graph.js";
 
 /** `weight` times the Laplacian of the kept edges, plus `ridge` times the identity. */
 export function laplacian(graph: AreaGraph, mask: EdgeMask, weight = 1, ridge = 0): SparseMatrix {
   const { from, to, ids } = graph;
-  const degrees = new Int32Array(ids.length);
+  const size = ids.length;
+  const starts = new Int32Array(size + 1);
   for (let edge = 0; edge < mask.length; edge++) {
-    degrees[from[edge]] += mask[edge];
-    degrees[to[edge]] += mask[edge];
+    starts[from[edge] + 1] += mask[edge];
+    starts[to[edge] + 1] += mask[edge];
   }
-  return sparseMatrix(ids.length, ids.length, (add) => {
-    for (let area = 0; area < ids.length; area++) add(area, area, weight * degrees[area] + ridge);
-    for (let edge = 0; edge < mask.length; edge++) {
-      if (!mask[edge]) continue;
-      add(from[edge], to[edge], -weight);
-      add(to[edge], from[edge], -weight);
-    }
-  });
+  for (let area = 0; area < size; area++) starts[area + 1] += starts[area] + 1;
+  const [indices, values] = [new Int32Array(starts[size]), new Float64Array(starts[size]).fill(-weight)];
+  const next = starts.slice();
+  for (let area = 0; area < size; area++) {
+    indices[next[area]] = area;
+    values[next[area]++] = weight * (starts[area + 1] - starts[area] - 1) + ridge;
+  }
+  for (let edge = 0; edge < mask.length; edge++) {
+    if (!mask[edge]) continue;
+    indices[next[from[edge]]++] = to[edge];
+    indices[next[to[edge]]++] = from[edge];
+  }
+  return { rows: size, columns: size, starts, indices, values };
 }
 
 const orders = new WeakMap<AreaGraph, Int32Array>();
@@ -29,17 +35,21 @@ export function laplacianLogDeterminant(graph: AreaGraph, mask: EdgeMask): (weig
   const order = orders.get(graph) ?? minimumDegreeOrder(neighbourLists(graph));
   orders.set(graph, order);
   const matrix = laplacian(graph, mask);
-  const rows = new Int32Array(matrix.values.length);
-  let entry = 0;
-  forEachEntry(matrix, (row) => {
-    rows[entry++] = row;
-  });
-  const { pattern, slots } = analyse(order, rows, matrix.indices);
-  const values = new Float64Array(pattern.rows.length);
-  return (weight, ridge) => {
-    values.fill(0);
-    for (let index = 0; index < slots.length; index++) values[slots[index]] = weight * matrix.values[index];
-    for (let step = 0; step < order.length; step++) values[pattern.starts[step]] += ridge;
-    return factorise(pattern, values) ? logDeterminant(pattern, values) : Number.NaN;
-  };
+  const { pattern, slots } = analyse(order, rowsOf(matrix), matrix.indices);
+  const problem = { pattern, slots, entries: matrix.values, work: new Float64Array(pattern.rows.length) };
+  return (weight, ridge) => logDeterminantAt(problem, weight, ridge);
+}
+
+interface Analysed {
+  readonly pattern: Pattern;
+  readonly slots: Int32Array;
+  readonly entries: Float64Array;
+  readonly work: Float64Array;
+}
+
+function logDeterminantAt({ pattern, slots, entries, work }: Analysed, weight: number, ridge: number): number {
+  work.fill(0);
+  for (let index = 0; index < slots.length; index++) work[slots[index]] = weight * entries[index];
+  for (let step = 0; step < pattern.order.length; step++) work[pattern.starts[step]] += ridge;
+  return factorise(pattern, work) ? logDeterminant(pattern, work) : Number.NaN;
 }

@@ -2,6 +2,8 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { boundaries, clusters, fit } from "../../src/index.js";
+import { toLogLikelihoods, toRisks } from "../../src/inference/sampling/cells.js";
+import { prepareDataset } from "../../src/input/dataset.js";
 import { Priors } from "../../src/models/priors.js";
 import { likelihoodOf } from "../../src/models/regression.js";
 import { logGamma } from "../../src/numerics/gamma.js";
@@ -170,6 +172,28 @@ test("the Poisson-gamma model matches quadrature over its conjugate form", async
   for (const { observed, risk, id } of areas.slice(0, 6)) {
     const expected = expect((a, b) => (observed === null ? a / b : (a + observed) / (b + 6)));
     matches({ ...risk, mcse: risk.sd / Math.sqrt(diagnostics.minEssBulk) }, expected, id);
+  }
+});
+
+test("every family's risks and log-likelihoods over many draws are those of each draw", () => {
+  const grid = gridInputs();
+  for (const family of ["poisson", "gaussian", ...Object.keys(FAMILIES)]) {
+    const likelihood = likelihoodOf({ ...prepareDataset(grid).dataset, family }, new Priors());
+    const draws = Float64Array.of(-0.3, 0, 0.4);
+    const own = likelihood.hyperparameters.map(() => Float64Array.of(0.2, 0.5, 0.7));
+    const each = (draw: number) =>
+      likelihood.pointwise(
+        1,
+        draws[draw],
+        own.map((values) => values[draw]),
+      );
+    close(toLogLikelihoods(likelihood, 1, draws.slice(), own), range(3).map(each), 1e-10, family);
+    close(
+      toRisks(likelihood, 1, draws.slice()),
+      draws.map((value) => likelihood.risk(1, value)),
+      1e-12,
+      family,
+    );
   }
 });
 

@@ -1,16 +1,18 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
+import { exponentiate } from "../../kernels/exponentials.js";
+import { hasEqualLinks } from "../../kernels/product.js";
 import { interpret } from "../../src/backends/reference/interpreter.js";
 import { compileWasm } from "../../src/backends/wasm/compile.js";
 import { fillNormals } from "../../src/numerics/random.js";
-import { identity } from "../../src/numerics/sparse.js";
+import { identity, multiply, multiplyTransposed, selector, sparseMatrix } from "../../src/numerics/sparse.js";
 import { tabulate } from "../../src/numerics/tabulate.js";
 import { fuse } from "../../src/tensor/fusion.js";
 import { gradient } from "../../src/tensor/gradient.js";
 import { shared, UNARY } from "../../src/tensor/operations.js";
 import { makeProgram } from "../../src/tensor/program.js";
 import { interpolate } from "../../src/tensor/table.js";
-import { data, product, variable } from "../../src/tensor/tensor.js";
+import { concat, data, product, variable } from "../../src/tensor/tensor.js";
 import { close } from "../support/close.js";
 import { numericGradient, randomGraph } from "../support/graphs.js";
 
@@ -49,6 +51,57 @@ test("WebAssembly matches the interpreter on random graphs of odd and even lengt
     );
     for (const name in outputs) close(actual[name], expected[name], 1e-10, `${name} of graph ${seed}`);
   }
+});
+
+test("a variable is overwritten only after its last reading, whatever reads it", () => {
+  for (const length of [5, 6]) {
+    const [input, other] = [variable("input", length), variable("other", length)];
+    const ring = shared(selector(length, length, (row) => (row + 1) % length));
+    const turned = concat([input.slice(1, length - 1).times(2), input.slice(0, 1).exp()]);
+    const programs = [
+      { input: input.times(2), other: input.plus(other) },
+      { input: input.times(2), other: input.times(input.square().sum()) },
+      { input: product(ring, input), other: input.square() },
+      { input: other.plus(1), other: input },
+      { input: input.plus(1), other: turned },
+      { input: turned, other: concat([turned.slice(0, 3).square(), other.slice(3, length - 3).plus(1)]) },
+      {
+        input: input.plus(1),
+        other: concat([concat([input.at(0), input.slice(0, 2).exp()]), turned.slice(3, length - 3)]),
+      },
+    ];
+    programs.forEach((outputs, place) => {
+      const [actual, expected] = [compileWasm, interpret].map((compile) => {
+        const machine = compile({ main: makeProgram(outputs) });
+        machine.variable("input").set([0.1, -0.2, 0.3, 0.05, -0.5, 0.15].slice(0, length));
+        machine.run("main", 2);
+        return [...machine.variable("input"), ...machine.variable("other")];
+      });
+      close(actual, expected, 1e-12, `program ${place} of length ${length}`);
+    });
+  }
+});
+
+test("products with equal links match plain ones, with islands, short rows and a missing diagonal", () => {
+  const links = [[1, 2, 3, 6], [0], [0, 3], [0, 2], [], [6], [5]];
+  const input = variable("input", links.length);
+  const point = Float64Array.from(links, (_, row) => Math.sin(row + 1));
+  const matrix = sparseMatrix(links.length, links.length, (add) => {
+    links.forEach((columns, row) => {
+      if (row !== 2) add(row, row, row + 0.5);
+      for (const column of columns) add(row, column, -0.9);
+    });
+  });
+  assert.ok(hasEqualLinks(matrix));
+  const outputs = { plain: product(shared(matrix), input), transposed: product(shared(matrix), input, true) };
+  const { plain, transposed } = evaluator(compileWasm, outputs)(point);
+  close(plain, multiply(matrix, point), 1e-14);
+  close(transposed, multiplyTransposed(matrix, point), 1e-14);
+});
+
+test("the vector exponential covers every entry of long and odd vectors", () => {
+  const values = Float64Array.from({ length: 5001 }, (_, index) => 3 * Math.sin(index));
+  close(exponentiate(values.slice()), values.map(Math.exp), 1e-12);
 });
 
 test("the SIMD elementary functions have relative errors below 5e-14", () => {

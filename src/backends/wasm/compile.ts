@@ -1,8 +1,9 @@
 // The WebAssembly backend: compiles programs to float64 SIMD. Running them allocates nothing.
-import { Assembler } from "../../../kernels/assembler.js";
+import { Assembler, writeConstants } from "../../../kernels/assembler.js";
 import { defineCopy } from "../../../kernels/copy.js";
 import { i32, whileDo } from "../../../kernels/instructions.js";
 import { defineNormals, NORMAL_BLOCK_BYTES, type NormalsRoutine } from "../../../kernels/normals.js";
+import { recentResults } from "../../numerics/recent.js";
 import { sizeOf } from "../../tensor/operations.js";
 import { type Program, variableLengths } from "../../tensor/program.js";
 import { type Machine, variableLookup } from "../machine.js";
@@ -11,6 +12,9 @@ import { ProgramEmitter } from "./emit.js";
 import { Layout } from "./layout.js";
 
 const NORMALS = "draw normals";
+
+/** The code holds no data, so replicates and held-out splits reuse a module that the engine has already optimised. */
+const modules = recentResults<WebAssembly.Module>(16);
 
 export function compileWasm<Name extends string>(programs: Readonly<Record<Name, Program>>): Machine<Name> {
   const layout = new Layout();
@@ -34,8 +38,11 @@ export function compileWasm<Name extends string>(programs: Readonly<Record<Name,
     );
   }
 
-  const { memory, select } = layout.load(assembler.constants);
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(assembler.bytes()), { host: { memory } });
+  const { memory, select } = layout.load();
+  writeConstants(assembler.constants, memory);
+  const bytes = assembler.bytes();
+  const module = modules([bytes], () => new WebAssembly.Module(bytes));
+  const { exports } = new WebAssembly.Instance(module, { host: { memory } });
   const routines = exports as Record<Name, (times: number) => void>;
   const normals = exports[NORMALS] as NormalsRoutine;
   const views = new Map(

@@ -3,13 +3,14 @@
 import type { Assembler, Call, Local, Scope } from "../../../kernels/assembler.js";
 import type { Copy } from "../../../kernels/copy.js";
 import { type Code, f64x2, i32, ORIGIN, v128 } from "../../../kernels/instructions.js";
-import { defineProduct, packSlices } from "../../../kernels/product.js";
+import { defineProduct, hasEqualLinks, packSlices } from "../../../kernels/product.js";
 import { defineSolve, packUpdates } from "../../../kernels/solve.js";
 import { transpose } from "../../numerics/sparse.js";
-import { fuse } from "../../tensor/fusion.js";
+import { fuse, type Stage } from "../../tensor/fusion.js";
 import { SCALAR, sizeOf, type UnaryName } from "../../tensor/operations.js";
 import type { Program } from "../../tensor/program.js";
 import { emitBinary } from "./arithmetic.js";
+import { type Home, homesOf } from "./homes.js";
 import type { Layout, Place } from "./layout.js";
 import { emitLoop } from "./loop.js";
 
@@ -24,15 +25,20 @@ export interface ModuleParts {
 
 export class ProgramEmitter {
   private readonly places = new Map<number, Place>();
+  private readonly stages: readonly Stage[];
+  private readonly homes: ReadonlyMap<number, Home>;
 
   constructor(
     readonly program: Program,
     readonly parts: ModuleParts,
-  ) {}
+  ) {
+    this.stages = fuse(program);
+    this.homes = homesOf(program, this.stages);
+  }
 
   /** Code that runs the program once. */
   emit(): Code {
-    const stages = fuse(this.program).map((stage) => {
+    const stages = this.stages.map((stage) => {
       if (stage.kind === "whole") return this.whole(stage.instruction);
       const { assembler } = this.parts;
       if (stage.kind === "scalars") return assembler.define({}, (scope) => this.scalars(scope, stage.body))();
@@ -52,9 +58,17 @@ export class ProgramEmitter {
       const whole = this.placeOf(operands[0]);
       return { ...whole, offset: whole.offset + 8 * operation.start };
     }
-    const place = this.places.get(index) ?? { offset: layout.allocate(8 * sizeOf(length)) };
+    const home = this.homes.get(index);
+    if (home && "variable" in home) return { offset: variableAddress(home.variable) };
+    if (home) return { offset: this.placeOf(home.whole).offset + 8 * home.start };
+    // The spare entry is for a last part of odd length to spill into.
+    const place = this.places.get(index) ?? { offset: layout.allocate(8 * (sizeOf(length) + 1)) };
     this.places.set(index, place);
     return place;
+  }
+
+  isOutput(index: number): boolean {
+    return Object.values(this.program.outputs).includes(index);
   }
 
   private addressOf(index: number): Code {
@@ -65,6 +79,8 @@ export class ProgramEmitter {
   }
 
   private copyTo(address: number, index: number): Code {
+    const { group, offset } = this.placeOf(index);
+    if (!group && offset === address) return [];
     return this.parts.copy(i32.of(address), this.addressOf(index), sizeOf(this.program.instructions[index].length));
   }
 
@@ -110,13 +126,14 @@ export class ProgramEmitter {
     const { operation, operands } = instructions[index];
     if (operation.kind !== "product") return [];
     const { source, transposed } = operation;
+    const equal = source.variants.every(hasEqualLinks);
     const pointer = layout.packed(source, `slices ${transposed}`, (matrix) =>
-      packSlices(transposed ? transpose(matrix) : matrix),
+      packSlices(transposed ? transpose(matrix) : matrix, equal),
     );
     // Gathers need their vector at a fixed address.
     const { group, offset } = this.placeOf(operands[0]);
     const vector = group ? layout.allocate(8 * instructions[operands[0]].length) : offset;
-    const multiply = defineProduct(assembler, vector, this.placeOf(index).offset);
+    const multiply = defineProduct(assembler, vector, this.placeOf(index).offset, equal);
     return [group ? this.copyTo(vector, operands[0]) : [], multiply(i32.load(layout.base(pointer), pointer.offset))];
   }
 

@@ -115,7 +115,7 @@ export class Layout {
   }
 
   /** Creates the memory, once all the code has been written. */
-  load(constants: ReadonlyMap<number | bigint, number>): Image {
+  load(): Image {
     const groups = [...this.groups.values()];
     for (const group of groups) group.firstBundle = this.allocate(group.bundles * group.bundleBytes);
     const entries = [...this.entries.values()].flatMap((forms) => [...forms.values()]);
@@ -131,11 +131,6 @@ export class Layout {
 
     const memory = new WebAssembly.Memory({ initial: Math.floor(this.fixedBytes / PAGE_BYTES) + 2 });
     const [bytes, words] = [new Uint8Array(memory.buffer), new Uint32Array(memory.buffer)];
-    const view = new DataView(memory.buffer);
-    for (const [value, address] of constants) {
-      if (typeof value === "bigint") view.setBigInt64(address, value, true);
-      else view.setFloat64(address, value, true);
-    }
     for (const { content, address, target } of writes) {
       bytes.set(content, target);
       if (target !== address) words[address / 4] = target;

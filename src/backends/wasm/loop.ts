@@ -13,6 +13,8 @@ export function emitLoop(scope: Scope, { length, body, stores, sums }: Loop, emi
   const { instructions } = emitter.program;
   const offset = scope.local("i32");
   const pass: Code[] = [];
+  /** Outputs may overwrite what the pass has yet to read. */
+  const late: Code[] = [];
   const bases = new Map<Group, Local>();
   const locals = new Map<number, Local>();
 
@@ -59,7 +61,8 @@ export function emitLoop(scope: Scope, { length, body, stores, sums }: Loop, emi
   for (const index of body) {
     if (instructions[index].operation.kind === "product") continue;
     const value = keep(index, compute(index));
-    if (stores.includes(index)) pass.push(v128.store(offset.get, emitter.placeOf(index).offset, value));
+    if (!stores.includes(index)) continue;
+    (emitter.isOutput(index) ? late : pass).push(v128.store(offset.get, emitter.placeOf(index).offset, value));
   }
   const finishes = sums.map((index): Code => {
     const [total, previous] = [scope.local("v128"), scope.local("v128")];
@@ -70,6 +73,6 @@ export function emitLoop(scope: Scope, { length, body, stores, sums }: Loop, emi
     const high = isOdd ? previous : total;
     return f64.store(ORIGIN, emitter.placeOf(index).offset, f64.add(f64x2.lane(total.get, 0), f64x2.lane(high.get, 1)));
   });
-  pass.push(offset.set(i32.add(offset.get, i32.of(16))));
+  pass.push(late, offset.set(i32.add(offset.get, i32.of(16))));
   return [doWhile(pass, i32.below(offset.get, i32.of(8 * length))), finishes];
 }

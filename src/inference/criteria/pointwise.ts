@@ -2,6 +2,7 @@
 //
 // Leaving the observation out weights each draw by the reciprocal of its likelihood. These ratios are scaled so that
 // the largest is 1, and their tail, which is the draws of least likelihood, is smoothed (Vehtari et al. 2024).
+import { exponentiate } from "../../../kernels/exponentials.js";
 import { Sorter } from "../../numerics/sort.js";
 import { meanOf, varianceOf } from "../diagnostics/moments.js";
 import { fitPareto, paretoExcess } from "./pareto.js";
@@ -28,17 +29,19 @@ const SAFE_RANGE = 600;
 export class PointwiseAssessor {
   private readonly sorter: Sorter;
   private readonly candidates: Float64Array;
+  private readonly ratios: Float64Array;
   private readonly excesses: Float64Array;
   private readonly histogram = new Int32Array(BINS + 1);
 
   constructor(readonly count: number) {
     this.sorter = new Sorter(count);
     this.candidates = new Float64Array(count);
+    this.ratios = new Float64Array(count);
     this.excesses = new Float64Array(Math.ceil(Math.min(0.2 * count, 3 * Math.sqrt(count))));
   }
 
   assess(draws: Float64Array): Pointwise {
-    const { count, candidates } = this;
+    const { count, candidates, ratios } = this;
     const mean = meanOf(draws);
     if (!Number.isFinite(mean))
       return { mean: NaN, variance: NaN, logDensity: NaN, logCpo: NaN, logLoo: NaN, paretoK: NaN };
@@ -58,19 +61,21 @@ export class PointwiseAssessor {
     const bound = this.tailBound(draws, least, greatest);
     const safe = greatest - least < SAFE_RANGE;
     const smallestRatio = Math.exp(least - greatest);
+    for (let index = 0; index < count; index++) ratios[index] = least - draws[index];
+    exponentiate(ratios);
     let likelihoods = 0;
-    let ratios = 0;
+    let allRatios = 0;
     let bodyRatios = 0;
     let found = 0;
     for (let index = 0; index < count; index++) {
       const value = draws[index];
-      const ratio = Math.exp(least - value);
+      const ratio = ratios[index];
       likelihoods += safe ? smallestRatio / ratio : Math.exp(value - greatest);
-      ratios += ratio;
+      allRatios += ratio;
       if (value <= bound) candidates[found++] = value;
       else bodyRatios += ratio;
     }
-    const logCpo = least - Math.log(ratios / count);
+    const logCpo = least - Math.log(allRatios / count);
     return {
       mean,
       variance: varianceOf(draws, mean),

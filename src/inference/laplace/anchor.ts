@@ -21,7 +21,7 @@ export interface Anchor extends Approximation, Sensitivity {
 }
 
 /** The squared error, summed over all whitened coordinates, that dropping small entries of L may cause. */
-const THINNING_BUDGET = 0.01;
+const THINNING_BUDGET = 0.1;
 
 /** A hopeless candidate keeps its own evidence but borrows the best one's map. Sampling is exact with any map. */
 export function anchorsOf(problem: LaplaceProblem, approximations: readonly Approximation[]): Anchor[] {

@@ -4,7 +4,9 @@
 import type { LatentModel } from "../../models/model.js";
 import { analyse, type Pattern } from "../../numerics/cholesky.js";
 import { minimumDegreeOrder } from "../../numerics/ordering.js";
-import { forEachEntry, type SparseMatrix, sideBySide } from "../../numerics/sparse.js";
+import { recentResults } from "../../numerics/recent.js";
+import { type SparseMatrix, sideBySide } from "../../numerics/sparse.js";
+import { sum } from "../../numerics/vector.js";
 
 /** Entries of one triangle of a symmetric matrix; `owners` says which multiplier applies to each. */
 interface Entries {
@@ -14,24 +16,56 @@ interface Entries {
   readonly values: Float64Array;
 }
 
-function collect(
-  most: number,
-  list: (add: (first: number, second: number, owner: number, value: number) => void) => void,
-): Entries {
-  const [first, second, owners] = Array.from({ length: 3 }, () => new Int32Array(most));
-  const values = new Float64Array(most);
+const emptyEntries = (count: number): Entries => ({
+  first: new Int32Array(count),
+  second: new Int32Array(count),
+  owners: new Int32Array(count),
+  values: new Float64Array(count),
+});
+
+/** The entries of AᵀWA, each owned by a cell. */
+function loadingPairs({ rows, starts, indices, values }: SparseMatrix): Entries {
   let count = 0;
-  list((row, column, owner, value) => {
-    first[count] = row;
-    second[count] = column;
-    owners[count] = owner;
-    values[count++] = value;
-  });
+  for (let cell = 0; cell < rows; cell++) {
+    const length = starts[cell + 1] - starts[cell];
+    count += (length * (length + 1)) / 2;
+  }
+  const entries = emptyEntries(count);
+  for (let cell = 0, filled = 0; cell < rows; cell++) {
+    for (let one = starts[cell]; one < starts[cell + 1]; one++) {
+      for (let other = starts[cell]; other <= one; other++) {
+        entries.first[filled] = indices[one];
+        entries.second[filled] = indices[other];
+        entries.owners[filled] = cell;
+        entries.values[filled++] = values[one] * values[other];
+      }
+    }
+  }
+  return entries;
+}
+
+/** The lower triangles of one matrix for each penalty, at their terms' places. */
+function penaltyEntries({ penalties }: LatentModel, matrices: readonly SparseMatrix[]): Entries {
+  const { first, second, owners, values } = emptyEntries(sum(matrices.map(({ indices }) => indices.length)));
+  let filled = 0;
+  for (let penalty = 0; penalty < matrices.length; penalty++) {
+    const { rows, starts, indices, values: own } = matrices[penalty];
+    const { start } = penalties[penalty].term;
+    for (let row = 0; row < rows; row++) {
+      for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
+        if (indices[entry] > row) continue;
+        first[filled] = start + row;
+        second[filled] = start + indices[entry];
+        owners[filled] = penalty;
+        values[filled++] = own[entry];
+      }
+    }
+  }
   return {
-    first: first.subarray(0, count),
-    second: second.subarray(0, count),
-    owners: owners.subarray(0, count),
-    values: values.subarray(0, count),
+    first: first.subarray(0, filled),
+    second: second.subarray(0, filled),
+    owners: owners.subarray(0, filled),
+    values: values.subarray(0, filled),
   };
 }
 
@@ -42,76 +76,55 @@ function joined(first: Int32Array, second: Int32Array): Int32Array {
   return both;
 }
 
+/** When an entry of the latent vector is eliminated. */
+const [LEAF, LOCAL, GLOBAL] = [0, 1, 2];
+
+function orderOf(turns: Uint8Array, first: Int32Array, second: Int32Array): Int32Array {
+  const adjacency = Array.from(turns, (): number[] => []);
+  for (let entry = 0; entry < first.length; entry++) {
+    const row = first[entry];
+    const column = second[entry];
+    if (row === column || turns[row] !== LOCAL || turns[column] !== LOCAL || adjacency[row].includes(column)) continue;
+    adjacency[row].push(column);
+    adjacency[column].push(row);
+  }
+  return minimumDegreeOrder(adjacency).toSorted((one, other) => turns[one] - turns[other]);
+}
+
+// Replicates and held-out splits have the same structure, so they share an order, and the pattern of each matrix that
+// recurs. There is room for the models that one check alternates between.
+const orders = recentResults<Int32Array>(4);
+const patterns = recentResults<ReturnType<typeof analyse>>(2);
+
 /** What all candidates share: the map to the predictor and the elimination order. */
 export class HessianStructure {
   readonly loading: SparseMatrix;
   private readonly pairs: Entries;
+  /** One order for every candidate, so that a whitened coordinate means much the same under each. */
   private readonly order: Int32Array;
 
   constructor(private readonly model: LatentModel) {
-    this.loading = sideBySide(model.terms.map(({ loading }) => loading));
-    const { starts, indices, values } = this.loading;
-    const count = starts
-      .slice(1)
-      .reduce((total, end, cell) => total + ((end - starts[cell]) * (end - starts[cell] + 1)) / 2, 0);
-    this.pairs = collect(count, (add) => {
-      for (let cell = 0; cell < model.cells; cell++) {
-        for (let one = starts[cell]; one < starts[cell + 1]; one++) {
-          for (let other = starts[cell]; other <= one; other++)
-            add(indices[one], indices[other], cell, values[one] * values[other]);
-        }
-      }
-    });
-    this.order = this.findOrder();
-  }
-
-  /** One order for every candidate, so that a whitened coordinate means much the same under each. */
-  private findOrder(): Int32Array {
-    const { size, terms, penalties, leaves } = this.model;
-    const global = new Uint8Array(size);
-    for (const term of terms) if (term.global) global.fill(1, term.start, term.start + term.loading.columns);
-    const early = new Uint8Array(size);
-    if (leaves) early.fill(1, leaves.start, leaves.start + leaves.loading.columns);
-    const adjacency = Array.from({ length: size }, (): number[] => []);
-    const link = (row: number, column: number) => {
-      if (early[row] || early[column]) return;
-      if (row === column || global[row] || global[column] || adjacency[row].includes(column)) return;
-      adjacency[row].push(column);
-      adjacency[column].push(row);
-    };
-    this.pairs.first.forEach((row, entry) => {
-      link(row, this.pairs.second[entry]);
-    });
-    for (const { span, term } of penalties) {
-      forEachEntry(span, (row, column) => column < row && link(term.start + row, term.start + column));
-    }
-    const order = minimumDegreeOrder(adjacency);
-    return joined(
-      joined(
-        order.filter((index) => early[index]),
-        order.filter((index) => !early[index] && !global[index]),
-      ),
-      order.filter((index) => global[index]),
+    const { size, terms, penalties, leaves } = model;
+    this.loading = sideBySide(terms.map(({ loading }) => loading));
+    this.pairs = loadingPairs(this.loading);
+    const turns = new Uint8Array(size);
+    for (const term of terms) turns.fill(term === leaves ? LEAF : term.global ? GLOBAL : LOCAL, term.start);
+    const spans = penaltyEntries(
+      model,
+      penalties.map(({ span }) => span),
     );
+    const [first, second] = [joined(this.pairs.first, spans.first), joined(this.pairs.second, spans.second)];
+    this.order = orders([turns, first, second], () => orderOf(turns, first, second));
   }
 
   /** Cut edges leave the factor much sparser, so each candidate gets its own pattern. */
   forCandidates(candidates: ArrayLike<number>): Hessian {
-    const { penalties } = this.model;
+    const { pairs, order, model } = this;
+    const { penalties } = model;
     const matrices = penalties.map(({ matrix }) => matrix(candidates));
-    const most = matrices.reduce((count, { values }) => count + values.length, 0);
-    const prior = collect(most, (add) => {
-      matrices.forEach((matrix, penalty) => {
-        const { start } = penalties[penalty].term;
-        forEachEntry(matrix, (row, column, value) => column <= row && add(start + row, start + column, penalty, value));
-      });
-    });
-    const { pairs } = this;
-    const { pattern, slots } = analyse(
-      this.order,
-      joined(pairs.first, prior.first),
-      joined(pairs.second, prior.second),
-    );
+    const prior = penaltyEntries(model, matrices);
+    const [first, second] = [joined(pairs.first, prior.first), joined(pairs.second, prior.second)];
+    const { pattern, slots } = patterns([order, first, second], () => analyse(order, first, second));
     const [pairSlots, priorSlots] = [slots.subarray(0, pairs.values.length), slots.subarray(pairs.values.length)];
     return {
       pattern,

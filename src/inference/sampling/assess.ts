@@ -1,6 +1,7 @@
 // Summarises draws and decides whether they have converged.
 import { type BulkSummary, nestedRhat, type Summary, summarise, summariseBulk } from "../diagnostics/summary.js";
 import type { Posterior } from "../posterior.js";
+import { toRisks } from "./cells.js";
 import { groupCount } from "./chains.js";
 import type { Draws } from "./draws.js";
 
@@ -26,6 +27,18 @@ export interface Verdict {
   readonly converged: boolean;
 }
 
+function countsOf(chosen: Float64Array, candidates: number): Int32Array {
+  const counts = new Int32Array(candidates);
+  for (let draw = 0; draw < chosen.length; draw++) counts[chosen[draw]]++;
+  return counts;
+}
+
+function indicatorOf(chosen: Float64Array, candidate: number): Float64Array {
+  const indicator = new Float64Array(chosen.length);
+  for (let draw = 0; draw < chosen.length; draw++) indicator[draw] = Number(chosen[draw] === candidate);
+  return indicator;
+}
+
 /** Summaries of one set of draws. The risks cost the most, so they are worked out only when asked for. */
 export class Assessment {
   readonly parameters: readonly Summary[];
@@ -43,12 +56,10 @@ export class Assessment {
     );
     this.candidates = posterior.target.proposals.map(({ length }, slot) => {
       const chosen = draws.candidate(slot);
-      const counts = new Int32Array(length);
-      for (const candidate of chosen) counts[candidate]++;
-      return Array.from(counts, (count, candidate) => {
+      return Array.from(countsOf(chosen, length), (count, candidate) => {
         const probability = count / chosen.length;
         if (count === 0 || count === chosen.length) return { probability, mcse: 0 };
-        const indicator = chosen.map((value) => (value === candidate ? 1 : 0));
+        const indicator = indicatorOf(chosen, candidate);
         const likely = Math.min(probability, 1 - probability) >= LIKELY;
         const summary = likely
           ? this.diagnose("candidate", candidate, indicator, summarise)
@@ -60,12 +71,10 @@ export class Assessment {
 
   risks(): readonly BulkSummary[] {
     const { draws } = this;
-    const { risk } = this.posterior.likelihood;
     const values = new Float64Array(draws.chains * draws.length);
     this.riskSummaries ??= Array.from({ length: draws.cells }, (_, cell) => {
-      draws.predictor(cell, values);
-      for (let draw = 0; draw < values.length; draw++) values[draw] = risk(cell, values[draw]);
-      return this.diagnose("risk", cell, values, summariseBulk);
+      const risks = toRisks(this.posterior.likelihood, cell, draws.predictor(cell, values));
+      return this.diagnose("risk", cell, risks, summariseBulk);
     });
     return this.riskSummaries;
   }

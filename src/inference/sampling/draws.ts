@@ -15,6 +15,21 @@ export type DrawBlock = readonly Chunk[];
 
 type Part = Exclude<keyof Chunk, "count">;
 
+/** Copies as many columns as there are `centres` out of rows of `width`, from `first` on, less their centres. */
+function intoColumns(
+  rows: Block["records" | "candidates"],
+  width: number,
+  first: number,
+  into: Chunk[Part],
+  centres: Float64Array,
+): void {
+  const count = rows.length / width;
+  for (let column = 0, filled = 0; column < centres.length; column++) {
+    const centre = centres[column];
+    for (let row = 0; row < count; row++) into[filled++] = rows[row * width + first + column] - centre;
+  }
+}
+
 export class Draws {
   private chunks: Chunk[][];
   private centres?: Float64Array;
@@ -38,18 +53,11 @@ export class Draws {
     if (count === 0) return;
     this.centres ??= Float64Array.from(blocks[0].records.subarray(parameterCount, width));
     const { centres } = this;
-    blocks.forEach((block, chain) => {
-      const { records } = block;
+    blocks.forEach(({ records, candidates }, chain) => {
       const chunk = this.emptyChunk(count);
-      const { parameters, predictor, candidates } = chunk;
-      for (let draw = 0; draw < count; draw++) {
-        const row = draw * width;
-        for (let index = 0; index < parameterCount; index++) parameters[index * count + draw] = records[row + index];
-        for (let cell = 0; cell < cells; cell++)
-          predictor[cell * count + draw] = records[row + parameterCount + cell] - centres[cell];
-        for (let slot = 0; slot < slots; slot++)
-          candidates[slot * count + draw] = block.candidates[draw * slots + slot];
-      }
+      intoColumns(records, width, 0, chunk.parameters, new Float64Array(parameterCount));
+      intoColumns(records, width, parameterCount, chunk.predictor, centres);
+      intoColumns(candidates, slots, 0, chunk.candidates, new Float64Array(slots));
       this.chunks[chain].push(chunk);
     });
     this.length += count;

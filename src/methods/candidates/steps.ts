@@ -27,8 +27,9 @@ function fieldDraws(dataset: Dataset, { draws, posterior }: Run): Float32Array[]
   const periods = periodCount(dataset);
   const slopes = design.names.map((name) => draws.parameter(posterior.parameterNames.indexOf(name)));
   const cell = new Float64Array(draws.chains * draws.length);
+  const field = new Float64Array(cell.length);
   return graph.ids.map((_, area) => {
-    const field = new Float64Array(cell.length);
+    field.fill(0);
     const covariates = new Float64Array(slopes.length);
     for (let index = area; index < draws.cells; index += graph.ids.length) {
       addScaled(field, 1 / periods, draws.predictor(index, cell));
@@ -58,6 +59,20 @@ export function flagByFalseDiscovery(probabilities: readonly number[], rate: num
   return probabilities.map((probability) => probability >= cut);
 }
 
+/** Over the draws: the mean step, its mean size, and how often that is beyond `size`. */
+function meanSteps(first: Float32Array, second: Float32Array, size: number) {
+  let signed = 0;
+  let absolute = 0;
+  let beyond = 0;
+  for (let draw = 0; draw < first.length; draw++) {
+    const step = first[draw] - second[draw];
+    signed += step;
+    absolute += Math.abs(step);
+    beyond += +(Math.abs(step) > size);
+  }
+  return { signed: signed / first.length, absolute: absolute / first.length, beyond: beyond / first.length };
+}
+
 export function edgeResults(
   dataset: Dataset,
   run: Run,
@@ -68,21 +83,14 @@ export function edgeResults(
   const { from, to, ids } = dataset.graph;
   const fields = fieldDraws(dataset, run);
   const steps = Array.from(from, (_, edge) => {
-    const [first, second] = [fields[from[edge]], fields[to[edge]]];
-    let [signed, absolute, beyond] = [0, 0, 0];
-    for (let draw = 0; draw < first.length; draw++) {
-      const step = first[draw] - second[draw];
-      signed += step;
-      absolute += Math.abs(step);
-      if (Math.abs(step) > size) beyond++;
-    }
+    const { signed, absolute, beyond } = meanSteps(fields[from[edge]], fields[to[edge]], size);
     return {
       from: ids[from[edge]],
       to: ids[to[edge]],
       cutProbability: cutProbabilities[edge],
-      stepMean: absolute / first.length,
+      stepMean: absolute,
       higher: ids[(signed > 0 ? from : to)[edge]],
-      stepProbability: beyond / first.length,
+      stepProbability: beyond,
     };
   });
   const flags = flagByFalseDiscovery(

@@ -97,6 +97,7 @@ function tabulate(
   sets.forEach(({ masks }, slot) => {
     masks.forEach((mask, distinct) => {
       const share = shares[slot][distinct].probability / sets.length;
+      if (share === 0) return;
       for (let edge = 0; edge < mask.length; edge++) cutProbabilities[edge] += (1 - mask[edge]) * share;
     });
   });

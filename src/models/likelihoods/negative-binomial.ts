@@ -34,6 +34,7 @@ export function negativeBinomial(dataset: Dataset, priors: Priors): Likelihood {
 
   return {
     ...base,
+    pointwiseOver: undefined,
     hyperparameters: [size],
     weight: (free: FreeValues) =>
       reciprocalOf(size, free)

@@ -1,4 +1,5 @@
 // Counts with mean exp(offset + predictor).
+import { exponentiate } from "../../../kernels/exponentials.js";
 import { logGamma } from "../../numerics/gamma.js";
 import type { RandomStream } from "../../numerics/random.js";
 import { poisson as poissonVariate } from "../../numerics/variates.js";
@@ -11,6 +12,17 @@ const LARGEST_MEAN = 1e15;
 
 export const drawCount = (stream: RandomStream, mean: number): number =>
   poissonVariate(stream, Math.min(mean, LARGEST_MEAN));
+
+let ratios = new Float64Array(0);
+
+function logDensities(values: Float64Array, saturated: number, constant: number, count: number, mean: number) {
+  if (ratios.length !== values.length) ratios = new Float64Array(values.length);
+  for (let draw = 0; draw < values.length; draw++) ratios[draw] = values[draw] - saturated;
+  exponentiate(ratios);
+  for (let draw = 0; draw < values.length; draw++)
+    values[draw] = constant + count * (values[draw] - saturated) - mean * (ratios[draw] - 1);
+  return values;
+}
 
 export function poisson(dataset: Dataset): Likelihood {
   const [counts, means, saturated, constants] = Array.from(
@@ -41,5 +53,7 @@ export function poisson(dataset: Dataset): Likelihood {
     mean,
     simulate: (cell, predictor, _, stream) => drawCount(stream, mean(cell, predictor)),
     risk: (_, predictor) => Math.exp(predictor),
+    risks: exponentiate,
+    pointwiseOver: (cell, values) => logDensities(values, saturated[cell], constants[cell], counts[cell], means[cell]),
   };
 }

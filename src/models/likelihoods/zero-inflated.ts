@@ -33,6 +33,7 @@ export function zeroInflatedPoisson(dataset: Dataset, priors: Priors): Likelihoo
       if (zeros[cell]) return Math.log(values[0] + (1 - values[0]) * Math.exp(plain));
       return plain + positives[cell] * Math.log1p(-values[0]);
     },
+    pointwiseOver: undefined,
     mean: (cell, predictor, values) => (1 - values[0]) * base.mean(cell, predictor, values),
     simulate: (cell, predictor, values, stream) =>
       stream.uniform() < values[0] ? 0 : base.simulate(cell, predictor, values, stream),

@@ -4,6 +4,31 @@ import { type Cloud, squaredDistance } from "./cloud.js";
 import type { Line } from "./line.js";
 import { linkageInCloud } from "./linkage.js";
 
+/** For each end of the line's first points: the best scores with one run fewer and with this many, and the last run's start. */
+interface Layer {
+  readonly line: Line;
+  readonly earlier: Float64Array;
+  readonly current: Float64Array;
+  readonly starts: Int32Array;
+}
+
+function solve(layer: Layer, firstEnd: number, lastEnd: number, firstStart: number, lastStart: number): void {
+  const { earlier, current, starts } = layer;
+  const { sums, before } = layer.line;
+  const end = (firstEnd + lastEnd) >> 1;
+  let best = -Infinity;
+  for (let start = firstStart; start <= lastStart && start < end; start++) {
+    const sum = sums[end] - sums[start];
+    const score = earlier[start] + (sum * sum) / (before[end] - before[start]);
+    if (score <= best) continue;
+    best = score;
+    starts[end] = start;
+  }
+  current[end] = best;
+  if (firstEnd < end) solve(layer, firstEnd, end - 1, firstStart, starts[end]);
+  if (end < lastEnd) solve(layer, end + 1, lastEnd, starts[end], lastStart);
+}
+
 /**
  * Dynamic programming over runs. The least sum of squares is the greatest sum of size * mean^2, and the best start of
  * the last run never moves left as its end moves right, so each k costs n log n by divide and conquer.
@@ -14,28 +39,13 @@ export function kmeansOnLine(line: Line, most: number): Int32Array[] {
   const lastStarts: Int32Array[] = [];
   const partitions: Int32Array[] = [];
   for (let clusters = 2; clusters <= most; clusters++) {
-    const earlier = scores;
-    const current = new Float64Array(count + 1);
     const starts = new Int32Array(count + 1);
-    const solve = (firstEnd: number, lastEnd: number, firstStart: number, lastStart: number): void => {
-      const end = (firstEnd + lastEnd) >> 1;
-      let best = -Infinity;
-      for (let start = firstStart; start <= lastStart && start < end; start++) {
-        const sum = sums[end] - sums[start];
-        const score = earlier[start] + (sum * sum) / (before[end] - before[start]);
-        if (score <= best) continue;
-        best = score;
-        starts[end] = start;
-      }
-      current[end] = best;
-      if (firstEnd < end) solve(firstEnd, end - 1, firstStart, starts[end]);
-      if (end < lastEnd) solve(end + 1, lastEnd, starts[end], lastStart);
-    };
-    solve(clusters, count, clusters - 1, count - 1);
-    scores = current;
+    const layer = { line, earlier: scores, current: new Float64Array(count + 1), starts };
+    solve(layer, clusters, count, clusters - 1, count - 1);
+    scores = layer.current;
     lastStarts.unshift(starts);
     const cuts = [count];
-    for (const layer of lastStarts) cuts.unshift(layer[cuts[0]]);
+    for (const earlier of lastStarts) cuts.unshift(earlier[cuts[0]]);
     partitions.push(line.labelsFromCuts(cuts.slice(0, -1)));
   }
   return partitions;

@@ -9,9 +9,12 @@ interface Move {
   readonly cost: number;
 }
 
+/** The best places found so far for a new medoid between two others. */
 interface Insertion {
-  readonly places: number[];
-  readonly cost: number;
+  readonly left: number;
+  readonly right: number;
+  places: number[];
+  cost: number;
 }
 
 /** A trial medoid, the run of places that it would serve, and the cost of its gap with it there. */
@@ -28,6 +31,21 @@ const MOST_TIED = 4;
 /** Settling a tie takes a pass over the points, which is spent only up to this many. */
 const LONGEST_SETTLED = 2000;
 
+function summedGain(points: Float64Array, centres: Float64Array, far: number, newcomer: number, leaving: number) {
+  let gain = 0;
+  for (let row = 0; row < points.length; row++) {
+    let present = far;
+    let proposed = Math.abs(points[row] - newcomer);
+    for (let medoid = 0; medoid < centres.length; medoid++) {
+      const distance = Math.abs(points[row] - centres[medoid]);
+      if (distance < present) present = distance;
+      if (distance < proposed && medoid !== leaving) proposed = distance;
+    }
+    gain += present - proposed;
+  }
+  return gain;
+}
+
 /**
  * Ties are the rule on a line, where both middle points of an even cluster are medians, and they lead to different
  * local optima. This settles them as R's `pam` does: by summing each move's gain over the points in their given order.
@@ -38,22 +56,8 @@ function settleTie(line: Line, medoids: readonly number[], tied: readonly Move[]
   const rowOf = (place: number): number => places.indexOf(place);
   const centres = Float64Array.from(medoids, (medoid) => points[rowOf(medoid)]);
   const far = 1.1 * (points[rowOf(line.count - 1)] - points[rowOf(0)]) + 1;
-  const gainOf = ({ added, dropped }: Move): number => {
-    const newcomer = points[rowOf(added)];
-    const leaving = medoids.indexOf(dropped);
-    let gain = 0;
-    for (let row = 0; row < points.length; row++) {
-      let present = far;
-      let proposed = Math.abs(points[row] - newcomer);
-      for (let medoid = 0; medoid < centres.length; medoid++) {
-        const distance = Math.abs(points[row] - centres[medoid]);
-        if (distance < present) present = distance;
-        if (distance < proposed && medoid !== leaving) proposed = distance;
-      }
-      gain += present - proposed;
-    }
-    return gain;
-  };
+  const gainOf = ({ added, dropped }: Move) =>
+    summedGain(points, centres, far, points[rowOf(added)], medoids.indexOf(dropped));
   // Where even the sums agree, BUILD takes the last row and SWAP the first.
   const direction = tied[0].dropped === NOTHING ? -1 : 1;
   const inTurn = tied.toSorted((first, second) => direction * (rowOf(first.added) - rowOf(second.added)));
@@ -137,28 +141,35 @@ class LineSearch implements Search {
     const key = (left + 1) * (line.count + 1) + right;
     const known = this.insertions.get(key);
     if (known) return known;
-    const best: Insertion = { places: [], cost: Infinity };
-    const probe = (place: number): Probe => {
-      const [lower, upper] = [this.watershed(left, place), this.watershed(place, right)];
-      const cost = this.gapCost(left, place, lower) + this.gapCost(place, right, upper);
-      if (cost < best.cost - this.tie) Object.assign(best, { places: [], cost });
-      if (cost <= best.cost + this.tie && best.places.length < MOST_TIED) best.places.push(place);
-      return { place, lower, upper, cost };
-    };
-    const between = (low: Probe, high: Probe): void => {
-      if (high.place - low.place < 2) return;
-      // The cost's slope is the number of the medoid's points to its left less the number to its right.
-      const leastSlope = line.size(high.lower, low.place + 1) - line.size(low.place + 1, high.upper);
-      const width = line.values[high.place] - line.values[low.place];
-      if (low.cost + Math.min(0, leastSlope) * width > best.cost + this.tie) return;
-      const middle = probe((low.place + high.place) >> 1);
-      between(low, middle);
-      between(middle, high);
-    };
-    if (right - left === 2) probe(left + 1);
-    else if (right - left > 2) between(probe(left + 1), probe(right - 1));
+    const best: Insertion = { left, right, places: [], cost: Infinity };
+    if (right - left === 2) this.probe(best, left + 1);
+    else if (right - left > 2) this.between(best, this.probe(best, left + 1), this.probe(best, right - 1));
     this.insertions.set(key, best);
     return best;
+  }
+
+  private probe(best: Insertion, place: number): Probe {
+    const lower = this.watershed(best.left, place);
+    const upper = this.watershed(place, best.right);
+    const cost = this.gapCost(best.left, place, lower) + this.gapCost(place, best.right, upper);
+    if (cost < best.cost - this.tie) {
+      best.places = [];
+      best.cost = cost;
+    }
+    if (cost <= best.cost + this.tie && best.places.length < MOST_TIED) best.places.push(place);
+    return { place, lower, upper, cost };
+  }
+
+  private between(best: Insertion, low: Probe, high: Probe): void {
+    if (high.place - low.place < 2) return;
+    const { line } = this;
+    // The cost's slope is the number of the medoid's points to its left less the number to its right.
+    const leastSlope = line.size(high.lower, low.place + 1) - line.size(low.place + 1, high.upper);
+    const width = line.values[high.place] - line.values[low.place];
+    if (low.cost + Math.min(0, leastSlope) * width > best.cost + this.tie) return;
+    const middle = this.probe(best, (low.place + high.place) >> 1);
+    this.between(best, low, middle);
+    this.between(best, middle, high);
   }
 }
 
