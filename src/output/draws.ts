@@ -1,9 +1,10 @@
 // Writes a chain's draws in the CSV format of CmdStan, which posterior, rstan, cmdstanr and ArviZ read.
-import type { ModelResult } from "../methods/result.js";
+import type { ModelResult, SavedDraws } from "../methods/result.js";
 import { FORMAT_VERSION } from "./tables.js";
 
 /** The most bytes that one number and its separator take. */
 const WIDEST = 26;
+const TILE = 16;
 const CHUNK_BYTES = 2 ** 20;
 const [ZERO, POINT, COMMA, NEWLINE] = Array.from("0.,\n", (character) => character.charCodeAt(0));
 
@@ -77,6 +78,25 @@ function writeShort(bytes: Buffer, at: number, value: number): number {
   return at + length;
 }
 
+/** Lays the risks of `TILE` draws from `first` on out in rows. Reading one draw at a time would miss the cache for each. */
+function fillTile(tile: Float32Array, risks: SavedDraws["risks"], first: number): void {
+  for (let column = 0; column < risks.length; column++) {
+    const values = risks[column];
+    const count = Math.min(TILE, values.length - first);
+    for (let row = 0; row < count; row++) tile[row * risks.length + column] = values[first + row];
+  }
+}
+
+function writeRow(bytes: Buffer, start: number, text: string, risks: Float32Array): number {
+  let at = start + bytes.write(text, start, "latin1");
+  for (let column = 0; column < risks.length; column++) {
+    bytes[at] = COMMA;
+    at = writeShort(bytes, at + 1, risks[column]);
+  }
+  bytes[at] = NEWLINE;
+  return at + 1;
+}
+
 /** The file's contents in pieces, so that a large one is never whole in memory. Candidates count rows from 1. */
 export function* chainFile(
   result: ModelResult,
@@ -90,21 +110,17 @@ export function* chainFile(
   const rowBytes = WIDEST * (exact.length + candidates.length + risks.length);
   const size = Math.min(CHUNK_BYTES + rowBytes, length * rowBytes);
   let bytes = Buffer.allocUnsafe(size);
+  const tile = new Float32Array(TILE * risks.length);
   let at = 0;
   for (let draw = chain * length; draw < (chain + 1) * length; draw++) {
     if (at + rowBytes > size) {
       yield bytes.subarray(0, at);
       [bytes, at] = [Buffer.allocUnsafe(size), 0];
     }
-    at += bytes.write(
-      [...exact.map((values) => values[draw]), ...candidates.map((rows) => rows[draw] + 1)].join(","),
-      at,
-    );
-    for (const values of risks) {
-      bytes[at] = COMMA;
-      at = writeShort(bytes, at + 1, values[draw]);
-    }
-    bytes[at++] = NEWLINE;
+    const row = (draw - chain * length) % TILE;
+    if (row === 0) fillTile(tile, risks, draw);
+    const text = [...exact.map((values) => values[draw]), ...candidates.map((rows) => rows[draw] + 1)].join(",");
+    at = writeRow(bytes, at, text, tile.subarray(row * risks.length, (row + 1) * risks.length));
   }
   yield bytes.subarray(0, at);
 }
