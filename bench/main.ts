@@ -19,7 +19,7 @@ const BENCHMARKS: Record<string, () => Promise<unknown>> = {
     stanSeconds = await (await import("./stan.js")).benchSamplers();
   },
   commands: async () => (hasData ? (await import("./stan.js")).benchCommands(stanSeconds) : NO_DATA),
-  study: async () => (await import("./study.js")).benchStudy(stanSeconds[0]),
+  study: async () => (hasData ? (await import("./study.js")).benchStudy(stanSeconds[0]) : NO_DATA),
   gpu: async () => (await import("./gpu.js")).benchGpu(),
   contiguity: async () => (await import("./contiguity.js")).benchContiguity(),
   outliers: async () => (await import("./outliers.js")).benchOutliers(),

@@ -1,6 +1,6 @@
 // What the benchmarks share: running the built command, and printing tables.
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { COMMAND, readJson, scratchFolder } from "../test/support/cli.js";
 
@@ -18,17 +18,22 @@ export function printTable(title: string, header: string[], rows: (string | numb
   );
 }
 
-/** Runs the command in a new process. Returns its summary.json, and the whole process's CPU seconds and peak megabytes. */
-export function runCommand(args: string[]) {
+/** Runs the command in a new process, and measures the whole of it. `out` is the folder that it wrote. */
+export function measureCommand(args: string[]) {
   const [out, usage] = [join(scratch, "results"), join(scratch, "usage.json")];
+  rmSync(out, { recursive: true, force: true });
   const report = `import { writeFileSync } from "node:fs"; import { isMainThread } from "node:worker_threads";
     if (isMainThread) process.on("exit", () => writeFileSync(${JSON.stringify(usage)}, JSON.stringify(process.resourceUsage())));`;
   const preload = ["--import", `data:text/javascript,${encodeURIComponent(report)}`];
+  const started = performance.now();
   execFileSync(process.execPath, [...preload, ...COMMAND, ...args, "--quiet", "--out", out], { stdio: "pipe" });
+  const wall = (performance.now() - started) / 1000;
   const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(readFileSync(usage, "utf8"));
-  return {
-    summary: readJson(join(out, "summary.json")),
-    seconds: (userCPUTime + systemCPUTime) / 1e6,
-    megabytes: maxRSS / 1024,
-  };
+  return { out, wall, seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
+}
+
+/** The same for an analysis, with its summary.json. */
+export function runCommand(args: string[]) {
+  const measured = measureCommand(args);
+  return { ...measured, summary: readJson(join(measured.out, "summary.json")) };
 }

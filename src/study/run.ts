@@ -1,4 +1,5 @@
 // Runs the fits that a study, or one shard of it, still lacks, and saves each as it ends.
+import { setFlagsFromString } from "node:v8";
 import { InputError } from "../errors.js";
 import { allottedCpus } from "../inference/sampling/cpus.js";
 import type { Progress } from "../inference/sampling/sample.js";
@@ -22,6 +23,11 @@ import {
 
 /** Replicates that share a device at once. Each holds its own draws, so this bounds memory. */
 const BATCH = 32;
+/**
+ * With the default heap a worker has a full collection after almost every fit. Each discards optimised code, and
+ * compiling it again takes time from the other workers' cores.
+ */
+const WORKER_HEAP_MB = 160;
 
 export interface RunRequest {
   readonly out: string;
@@ -60,6 +66,7 @@ async function onWorkers(setup: StudySetup, tasks: readonly Task[], save: Save, 
   const { Piscina } = await import("piscina");
   const threads = Math.min(tasks.length, request.threads ?? allottedCpus());
   const filename = import.meta.resolve("./worker.js");
+  setFlagsFromString(`--initial-old-space-size=${WORKER_HEAP_MB}`);
   const pool = new Piscina<Task, Fit>({ filename, workerData: setup, minThreads: threads, maxThreads: threads });
   let [next, stopped] = [0, false];
   const stop = () => {
