@@ -5,6 +5,7 @@ import { poisson } from "../../numerics/variates.js";
 import { connectedComponents } from "../../spatial/graph.js";
 import { defineDesign, type StudyParts } from "../parts.js";
 import type { Region } from "../region.js";
+import { requireFreeId } from "./columns.js";
 import { between } from "./counts.js";
 import { lerouxField, normals } from "./fields.js";
 
@@ -32,6 +33,7 @@ const pair = defineDesign({
     sigmaV: between(0, 1).default(0.1).describe("The sd of the unstructured effect"),
   },
   generate(region, { rate, change, k, sigmaU, sigmaV }, { own }) {
+    requireFreeId(region, ["time", "observed", "population", "risk"]);
     const stream = new RandomStream(deriveKey(own, "pair"));
     const { ids } = region.graph;
     const [least, most] = POPULATIONS;

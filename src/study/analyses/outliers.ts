@@ -1,91 +1,26 @@
-// The outlier study of Muegge (2025, section 5.4): a smooth map with single areas moved off it, and its scores.
-import { InputError } from "../errors.js";
-import { localMoran } from "../methods/explore/local.js";
-import { weigh } from "../methods/explore/weights.js";
-import { flag, oneOf, wholeNumber } from "../methods/options.js";
-import { chooseLinks } from "../methods/outliers/graphs.js";
-import { OUTLIER_SCORES_OPTIONS, OUTLIERS_OPTIONS } from "../methods/outliers/options.js";
-import type { Bandwidth, OutliersResult, Outlyingness } from "../methods/outliers/result.js";
-import type { Risk } from "../methods/result.js";
-import { Priors } from "../models/priors.js";
-import { median } from "../numerics/quantiles.js";
-import { deriveKey, RandomStream } from "../numerics/random.js";
-import { binomial, poisson } from "../numerics/variates.js";
-import { mean } from "../numerics/vector.js";
-import { type AreaGraph, neighbourLists } from "../spatial/graph.js";
-import { inputsOf, modelOptions } from "./analyses/inputs.js";
-import { answerScores, SAMPLER_SCORES } from "./analyses/mapping.js";
-import { areaUnderCurve } from "./analyses/measures.js";
-import { between } from "./designs/counts.js";
-import { centred, lerouxField, normals } from "./designs/fields.js";
+// The outlier commands as analyses in a study: how well they find the true outliers, and how well they map risk.
+import { localMoran } from "../../methods/explore/local.js";
+import { weigh } from "../../methods/explore/weights.js";
+import { flag } from "../../methods/options.js";
+import { OUTLIER_SCORES_OPTIONS, OUTLIERS_OPTIONS } from "../../methods/outliers/options.js";
+import type { Bandwidth, OutliersResult, Outlyingness } from "../../methods/outliers/result.js";
+import type { Risk } from "../../methods/result.js";
+import { Priors } from "../../models/priors.js";
+import { median } from "../../numerics/quantiles.js";
+import { mean } from "../../numerics/vector.js";
+import { nearby } from "../designs/outliers.js";
 import {
   defineAnalysis,
-  defineDesign,
   numbersOf,
   type Score,
   type Simulation,
   type StudyParts,
   type Trial,
   type Verdict,
-} from "./parts.js";
-import { COUNT_FORMULA, type Region } from "./region.js";
-
-/** The thesis's log odds of asthma, and the spread of populations like those of its areas in Liverpool. */
-const [LOG_ODDS, LOG_SD] = [-2.73, 0.25];
-const expit = (value: number) => 1 / (1 + Math.exp(-value));
-
-/** The ten nearest areas where there is a map, as in the thesis, and otherwise the region's neighbours. */
-const nearby = ({ graph, map, id, mapId }: Region): AreaGraph =>
-  chooseLinks({ map }, { id, mapId }).forScores(graph, [...graph.ids.keys()]);
-
-/** Areas in a random order, passing over islands and any that borders an earlier pick. */
-function pickApart(borders: readonly number[][], wanted: number, stream: RandomStream): Set<number> {
-  const picked = new Set<number>();
-  for (const area of stream.permutation(borders.length)) {
-    const free = borders[area].length > 0 && !borders[area].some((other) => picked.has(other));
-    if (free && picked.size < wanted) picked.add(area);
-  }
-  if (picked.size === wanted) return picked;
-  throw new InputError(`Only ${picked.size} of the ${wanted} outliers fit without sharing a border. Ask for fewer.`);
-}
-
-const design = defineDesign({
-  options: {
-    outliers: wholeNumber(0, 1e5).default(15).describe("The number of outliers, of which no two share a border"),
-    shift: between(0, 10).default(0.7).describe("How far an outlier moves from the surface, on the link scale"),
-    rho: between(0, 0.9999).default(0.999).describe("The spatial dependence of the Leroux field"),
-    tau2: between(0, 10).default(0.1).describe("The variance of the Leroux field"),
-    family: oneOf(["binomial", "poisson"]).default("binomial").describe("The kind of count"),
-    population: between(1, 1e8).default(1700).describe("The median population, of which about 6% are cases"),
-  },
-  generate(region, settings, { own, shared }) {
-    const { graph, id } = region;
-    if (["observed", "expected", "trials", "risk", "outlier"].includes(id))
-      throw new InputError(`--id ${id} is the name of a simulated column. Name the map's ids with --map-id instead.`);
-    const stream = new RandomStream(own);
-    const field = centred(lerouxField(nearby(region), settings, stream)());
-    const borders = neighbourLists(graph);
-    const picked = pickApart(borders, settings.outliers, stream);
-    const sizes = normals(new RandomStream(deriveKey(shared, "population")), graph.ids.length);
-    const rows = graph.ids.map((name, area) => {
-      const side = field[area] >= mean(borders[area].map((other) => field[other])) ? 1 : -1;
-      const effect = field[area] + (picked.has(area) ? side * settings.shift : 0);
-      const trials = Math.max(1, Math.round(settings.population * Math.exp(LOG_SD * sizes[area])));
-      const expected = Number((trials * expit(LOG_ODDS)).toPrecision(6));
-      const risk = settings.family === "binomial" ? expit(LOG_ODDS + effect) : Math.exp(effect);
-      const counts =
-        settings.family === "binomial"
-          ? { observed: binomial(stream, trials, risk), trials }
-          : { observed: poisson(stream, expected * risk), expected };
-      return { data: { [id]: name, ...counts }, truth: { [id]: name, risk, outlier: Number(picked.has(area)) } };
-    });
-    const formula = settings.family === "binomial" ? "cbind(observed, trials - observed) ~ 1" : COUNT_FORMULA;
-    return {
-      tables: { data: rows.map(({ data }) => data), truth: rows.map(({ truth }) => truth) },
-      columns: { id, formula },
-    };
-  },
-});
+} from "../parts.js";
+import { inputsOf, modelOptions } from "./inputs.js";
+import { answerScores, SAMPLER_SCORES } from "./mapping.js";
+import { areaUnderCurve } from "./measures.js";
 
 interface Detection {
   readonly areas: readonly Outlyingness[];
@@ -159,7 +94,7 @@ const SCORING_OPTIONS = { cut, top, above, links, nearest, multiplier };
 const scoring = defineAnalysis<typeof SCORING_OPTIONS, Verdict & Detection & { ofCounts: number[] }>({
   options: SCORING_OPTIONS,
   async run(trial, settings) {
-    const { outlierScores } = await import("../methods/outliers/outliers.js");
+    const { outlierScores } = await import("../../methods/outliers/outliers.js");
     const { seed: _seed, backend: _backend, threads: _threads, ...inputs } = mapInputs(trial, settings.links);
     return { ...outlierScores({ ...settings, ...inputs }), ofCounts: moranOfCounts(trial) };
   },
@@ -177,7 +112,7 @@ const fitting = defineAnalysis({
   },
   check: ({ prior }) => void new Priors(prior),
   async run(trial, { oracle, ...settings }): Promise<OutliersResult & Detection> {
-    const { outliers } = await import("../methods/outliers/outliers.js");
+    const { outliers } = await import("../../methods/outliers/outliers.js");
     const real = trial.simulation.tables.truth.filter(({ outlier }) => outlier === 1);
     const known = oracle && { cut: "listed" as const, area: real.map((row) => String(row[trial.region.id])) };
     const result = await outliers({
@@ -201,7 +136,4 @@ const fitting = defineAnalysis({
   },
 });
 
-export const singletons: StudyParts = {
-  designs: { outliers: design },
-  analyses: { "outlier-scores": scoring, outliers: fitting },
-};
+export const detection: StudyParts = { analyses: { "outlier-scores": scoring, outliers: fitting } };
