@@ -96,6 +96,15 @@ test("ratios and their shrinkage match the formulas worked in R", () => {
   assert.match(explore({ ...COUNTS, rounds: 1 }).findings.join(), "still changing");
 });
 
+test("a zero that log-normal empirical Bayes ranks above a one is warned of", () => {
+  const run = (y) => explore({ ...pathInputs({ y, e: y.map(() => 10) }), formula: "y ~ offset(log(e))" });
+  const { areas, warnings } = run([0, 1, 8, 9, 10, 10, 11, 12, 14, 16]);
+  const [zero, one] = areas.map(({ ratios }) => ratios);
+  assert.ok(zero.ebLogNormal > one.ebLogNormal && zero.ebGamma < one.ebGamma);
+  assert.match(warnings.join(), `one more case would lower it in "${areas[0].id}"`);
+  assert.not.match(run([5, 6, 8, 9, 10, 10, 11, 12, 14, 26]).warnings.join(), "one more case");
+});
+
 test("likelihoods match R's lm, glm and glm.nb, and covariates make the residuals the subject", () => {
   const { likelihoods, areas, options } = explore({ ...COUNTS, formula: "y ~ offset(log(e)) + x" });
   const aics = likelihoods.fits.map(({ aic }) => aic);
@@ -103,6 +112,14 @@ test("likelihoods match R's lm, glm and glm.nb, and covariates make the residual
   close(likelihoods.fits[5].dispersion, 1.7427957, 1e-3);
   assert.equal([likelihoods.best, options.of], ["negative-binomial", "residuals"]);
   close([areas[0].value, areas[1].value], [3.3222617179, 4.4410385367], 1e-7);
+});
+
+test("the normal's density does not win on a rare disease", () => {
+  const y = Array.from({ length: 40 }, (_, area) => Number(area % 13 === 0));
+  const { likelihoods, findings } = explore({ ...COUNTS, ...pathInputs({ y, e: y.map(() => 0.1) }) });
+  assert.ok(likelihoods.fits[3].aic < likelihoods.fits[4].aic);
+  assert.is(likelihoods.best, "poisson");
+  assert.match(findings.join(), /poisson likelihood fits best.*negative-binomial/);
 });
 
 test("unequal populations pass for overdispersion only without the offset", () => {

@@ -133,10 +133,9 @@ test("a map gives the sites, masks the grid and lends its covariates", async () 
   close(Object.values(coefficients), [2002, 2], 1e-12);
   for (const { x, y, prediction } of predictions)
     close(prediction, 2000 + 2 * (4 * Math.floor(y / 1000) + Math.floor(x / 1000)), 1e-12);
-  const shrunk = column(
-    surface({ ...request, formula: "cases ~ offset(log(e))", estimate: "log-normal", method: "kernel" }).sites,
-    "value",
-  );
+  const bayes = surface({ ...request, formula: "cases ~ offset(log(e))", estimate: "log-normal", method: "kernel" });
+  const shrunk = column(bayes.sites, "value");
+  assert.match(bayes.warnings.join(), `one more case would lower it in "${bayes.sites[0].id}"`);
   // The raw rates run from 0 to 2. The estimator's approximation keeps their order only above a count of zero.
   assert.ok(shrunk.every((value, area) => value > 0.5 && value < 1.8 && (area < 2 || value > shrunk[area - 1])));
   await refuses(() => surface({ ...request, value: "z", period: undefined }), /one period.*"2001", "2002"/);

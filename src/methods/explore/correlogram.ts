@@ -5,7 +5,7 @@ import { type AreaGraph, neighbourLists } from "../../spatial/graph.js";
 import { EARTH_RADIUS, localFrame } from "../../spatial/projection.js";
 import { type Pairs, permutationTests } from "./global.js";
 
-export interface Band {
+interface Band {
   readonly band: number;
   /** Pairs further apart than `from`, up to `to`. */
   readonly from: number;

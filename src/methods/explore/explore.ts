@@ -17,7 +17,7 @@ import { globalTests } from "./global.js";
 import { compareLikelihoods } from "./likelihoods.js";
 import { localMoran, localTests } from "./local.js";
 import { EXPLORE_OPTIONS, type ExploreSettings } from "./options.js";
-import { estimateRatios } from "./ratios.js";
+import { estimateRatios, reversalWarning } from "./ratios.js";
 import type { ExploredArea, ExploredPeriod, ExploreResult } from "./result.js";
 import { ljungBox } from "./serial.js";
 import { readSubject, type Subject } from "./subject.js";
@@ -65,9 +65,10 @@ export function explore(given: ExploreOptions): ExploreResult {
   const slices = labels.map((time, period) => {
     inputs.signal?.throwIfAborted();
     inputs.onProgress?.({ stage: "Testing", done: period, total: labels.length });
-
     return { time, ...explorePeriod(subject, period, settings, key("local", period)) };
   });
+  const reversed = new Set(slices.flatMap((slice) => slice.reversed));
+  if (reversed.size > 0) warnings.push(`${reversalWarning([...reversed])} Prefer eb_gamma.`);
   const byPeriod = slices.map(({ time, part, shrinkage }, period): ExploredPeriod => {
     const own =
       labels.length > 1 ? globalTests(part.weights, part.values, settings.permutations, key("period", period)) : tests;
@@ -141,7 +142,8 @@ function explorePeriod(subject: Subject, period: number, settings: Settings, key
       local: local ? { ...local, pValue: pValues[place], qValue: rates[ranks.get(place) as number] } : null,
     };
   });
-  return { part, areas, shrinkage: estimates?.shrinkage ?? null };
+  const reversed = estimates?.reversed.map((place) => graph.ids[part.areas[place]]) ?? [];
+  return { part, areas, reversed, shrinkage: estimates?.shrinkage ?? null };
 }
 
 function testSeries({ graph, periods, values, rowOrder }: Subject, settings: Settings, warnings: string[]) {

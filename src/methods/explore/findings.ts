@@ -1,6 +1,7 @@
 // An exploration in plain words.
 import { count } from "../../input/wording.js";
 import { rounded } from "../workflow/shared.js";
+import { contenders } from "./likelihoods.js";
 import type { Exploration } from "./result.js";
 
 function inSpace({ subject, moran, geary, periods, areas }: Exploration): string[] {
@@ -40,7 +41,7 @@ function ofCounts({ areas, periods, likelihoods }: Exploration): string[] {
   if (periods.some(({ shrinkage }) => shrinkage?.settled === false))
     findings.push("Some empirical Bayes estimates were still changing at their last round. Raise --rounds to go on.");
   if (likelihoods) {
-    const [best, next] = likelihoods.fits.filter(({ adjusted }) => adjusted).sort((one, other) => one.aic - other.aic);
+    const [best, next] = contenders(likelihoods.fits);
     findings.push(
       `Without random effects, the ${best.family} likelihood fits best: its AIC is ${(next.aic - best.aic).toFixed(1)} ` +
         `below that of the ${next.family}.`,

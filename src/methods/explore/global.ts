@@ -5,7 +5,7 @@ import { dot, mean, sum } from "../../numerics/vector.js";
 import { shuffler, standardised, TIE, type Weights } from "./weights.js";
 
 /** Tests are one-sided, for likeness between neighbours: a high I, or a low c. */
-export interface PermutationTest {
+interface PermutationTest {
   readonly statistic: number;
   readonly pValue: number;
 }

@@ -27,7 +27,7 @@ export interface LikelihoodComparison {
   /** The counts' place on a Cullen and Frey plot. */
   readonly skewness: number;
   readonly kurtosis: number;
-  /** The adjusted fit with the least AIC. */
+  /** The first of the `contenders`. */
   readonly best: LikelihoodFit["family"];
   readonly fits: readonly LikelihoodFit[];
   readonly shares: readonly number[];
@@ -125,6 +125,15 @@ function fitFamily(family: Family, counts: Float64Array, start: Float64Array, ba
   return { means, dispersion, logLikelihood };
 }
 
+/**
+ * The adjusted fits, from the least AIC up. A normal narrower than one count is no contender: its densities at the whole
+ * numbers can add up to far more than 1, so it would beat the true distribution of any rare disease.
+ */
+export const contenders = (fits: readonly LikelihoodFit[]): LikelihoodFit[] =>
+  fits
+    .filter(({ adjusted, family, dispersion }) => adjusted && (family !== "normal" || Number(dispersion) >= 1))
+    .sort((first, second) => first.aic - second.aic);
+
 /** `fitted` are the means of the data's own GLM, by cell. Null if the counts are all equal. */
 export function compareLikelihoods(dataset: Dataset, fitted: Float64Array, key: Key): LikelihoodComparison | null {
   const known = (values: Float64Array) => values.filter((_, cell) => isInformative(dataset, cell));
@@ -169,6 +178,6 @@ export function compareLikelihoods(dataset: Dataset, fitted: Float64Array, key: 
     fits.push(describe(fit, (cell) => binomial(stream, trials[cell], start[cell] / trials[cell])));
   }
   const [skewness, kurtosis] = [3, 4].map((power) => mean(scores.map((score) => score ** power)));
-  const [best] = fits.filter(({ adjusted }) => adjusted).sort((first, second) => first.aic - second.aic);
+  const [best] = contenders(fits);
   return { skewness, kurtosis, best: best.family, fits, shares, quantiles: quantilesOf(counts, shares) };
 }

@@ -1,4 +1,5 @@
 // Standardised incidence ratios, with exact intervals and the empirical Bayes estimates of Molaodi (2009, chapter 2).
+import { quotedList } from "../../input/wording.js";
 import { betaQuantile, gammaQuantile } from "../../numerics/incomplete.js";
 import { dot, mean, sum } from "../../numerics/vector.js";
 import { type AreaGraph, neighbourLists } from "../../spatial/graph.js";
@@ -60,8 +61,17 @@ function gammaBayes({ observed, expected }: Counts, rounds: number) {
   return { risks: risks.fill(centre), shape: null, rate: null, settled: true };
 }
 
-/** Their EM algorithm for a normal approximation to the likelihood of the log risk. */
-function logNormalBayes({ observed, expected }: Counts, rounds: number) {
+/** The posterior mean of a log risk, under a normal approximation to its likelihood about the area's own count. */
+function shrunkLog(cases: number, size: number, centre: number, variance: number): number {
+  const padded = cases + 0.5;
+  return (centre + variance * (padded * Math.log(padded / size) - 0.5)) / (1 + variance * padded);
+}
+
+/**
+ * Their EM algorithm. The approximation gives a count the less weight the lower it is, so far below the mean a further
+ * case can lower the estimate. `reversed` lists the areas where it would.
+ */
+export function logNormalBayes({ observed, expected }: Omit<Counts, "trials">, rounds: number) {
   const padded = observed.map((cases) => cases + 0.5);
   const raw = padded.map((cases, area) => Math.log(cases / expected[area]));
   let [logs, centre] = [raw, mean(raw)];
@@ -71,11 +81,17 @@ function logNormalBayes({ observed, expected }: Counts, rounds: number) {
     const [formerCentre, former] = [centre, variance];
     centre = mean(logs);
     variance = mean(padded.map((cases) => former / (1 + former * cases))) + mean(squaresAbout(logs, centre));
-    logs = raw.map((own, area) => (centre + variance * (padded[area] * own - 0.5)) / (1 + variance * padded[area]));
+    logs = observed.map((cases, area) => shrunkLog(cases, expected[area], centre, variance));
     settled = round > 0 && hasSettled(Math.exp(formerCentre), Math.exp(centre)) && hasSettled(former, variance);
   }
-  return { risks: logs.map(Math.exp), centre, variance, settled };
+  const reversed = [...logs.keys()].filter(
+    (area) => shrunkLog(observed[area] + 1, expected[area], centre, variance) < logs[area] - TOLERANCE,
+  );
+  return { risks: logs.map(Math.exp), centre, variance, settled, reversed };
 }
+
+export const reversalWarning = (ids: readonly string[]): string =>
+  `Log-normal empirical Bayes is too high for counts far below the mean: one more case would lower it in ${quotedList(ids)}.`;
 
 /** Marshall's (1991) moments over some of the areas, and the estimate that they give any one. */
 function marshall({ observed, expected }: Counts, areas: readonly number[]) {
@@ -126,5 +142,5 @@ export function estimateRatios(counts: Counts, graph: AreaGraph, rounds: number)
     marshallVariance: overall.variance,
     settled: gamma.settled && logNormal.settled,
   };
-  return { ratios, shrinkage };
+  return { ratios, shrinkage, reversed: logNormal.reversed };
 }

@@ -13,7 +13,7 @@ export function referenceBandwidths(points: readonly Point[]): [x: number, y: nu
   return [across || down, down || across];
 }
 
-export interface KernelRequest {
+interface KernelRequest {
   readonly points: readonly Point[];
   readonly values: Float64Array;
   /** What each site's kernel is multiplied by. With denominators, the result is a ratio of two smoothed counts. */

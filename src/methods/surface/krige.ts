@@ -31,7 +31,7 @@ export interface VariogramResult {
 }
 
 /** Places to predict at, each with its row of the trend's design. */
-export interface Wanted {
+interface Wanted {
   readonly points: readonly Point[];
   row(place: number): number[];
 }

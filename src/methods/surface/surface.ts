@@ -5,9 +5,8 @@ import type { Counts } from "../../input/rates.js";
 import { count, quotedList } from "../../input/wording.js";
 import { requireFullRank } from "../../models/formula/rank.js";
 import { mean } from "../../numerics/vector.js";
-import { graphFromPairs } from "../../spatial/graph.js";
 import type { Grid } from "../../spatial/grid.js";
-import { estimateRatios } from "../explore/ratios.js";
+import { logNormalBayes, reversalWarning } from "../explore/ratios.js";
 import { flagName, parseOptions } from "../options.js";
 import { type Outcome, rounded } from "../workflow/shared.js";
 import { kernelSmoother, referenceBandwidths } from "./kernel.js";
@@ -96,13 +95,14 @@ function gather({ places, values, frame }: Sites, warnings: string[]): number[][
 }
 
 /** Replaces the raw rates of some rows by their log-normal empirical Bayes estimates. */
-function shrunk(sites: Sites, rows: readonly number[]): Sites {
+function shrunk(sites: Sites, rows: readonly number[], warnings: string[]): Sites {
   const { observed, sizes } = sites.counts as Counts;
   const pick = (all: Float64Array) => Float64Array.from(rows, (row) => all[row]);
-  const counts = { observed: pick(observed), expected: pick(sizes), trials: null };
-  const { ratios } = estimateRatios(counts, graphFromPairs(rows.map(String), []), BAYES_ROUNDS);
+  const { risks, reversed } = logNormalBayes({ observed: pick(observed), expected: pick(sizes) }, BAYES_ROUNDS);
+  const ids = reversed.map((at) => sites.frame.panel.ids[rows[at]]);
+  if (ids.length > 0) warnings.push(`${reversalWarning(ids)} Use --method ratio in place of --estimate.`);
   const values = sites.values.slice();
-  for (const [at, row] of rows.entries()) values[row] = ratios[at].ebLogNormal;
+  for (const [at, row] of rows.entries()) values[row] = risks[at];
   return { ...sites, values };
 }
 
@@ -191,7 +191,7 @@ export function surface({ data, map, at, ...options }: SurfaceOptions): SurfaceR
   const read = readSites({ data, map }, settings, warnings);
   checkChoices(settings, read);
   const places = gather(read, warnings);
-  const sites = settings.estimate === "raw" ? read : shrunk(read, places.flat());
+  const sites = settings.estimate === "raw" ? read : shrunk(read, places.flat(), warnings);
   const targets = chooseTargets({ data, map, at }, sites, settings, warnings);
   const { estimates, leftOut, groups, ...fitted } =
     settings.method === "kriging"

@@ -177,7 +177,9 @@ function likelihoodBlocks({ fits, shares, quantiles, skewness, kurtosis }: Likel
   return [
     table({
       title: "Maximum likelihood fits",
-      caption: "Lower is better. With one mean for all, unequal populations pass for overdispersion.",
+      caption:
+        "Lower is better. With one mean for all, unequal populations pass for overdispersion. " +
+        "The AIC of a normal with an sd below 1 cannot be compared with the others.",
       columns: ["Likelihood", "Means", "AIC", "Sd or size"],
       rows: fits.map((fit) => [fit.family, fit.adjusted ? "adjusted" : "one", fixedText(fit.aic, 1), fit.dispersion]),
     }),
