@@ -5,10 +5,11 @@ import { runConfig } from "../test/support/map-pairs.js";
 
 /** For 15 large, 15 small, 3 large and 3 small outliers. */
 const PUBLISHED = { auc: [1, 0.95, 1, 0.97], multiplier: [3.17, 2.2, 2.28, 2.08], flagged: [6.29, 5.52, 2.51, 5.41] };
-const PUBLISHED_RMSE = { "PAM top 60": 0.0047, "true set": 0.0042 };
+/** The 0.0047 is at odds with its neighbours, and we miss it: docs/outliers.md has the evidence. */
+const PUBLISHED_RMSE = { "PAM top 30": 0.005, "PAM top 60": 0.0047, "PAM all": 0.0049, "true set": 0.0042 };
 const PUBLISHED_SMOOTH_RMSE = 0.0053;
-/** Fits are slow, so the shipped studies are cut short: replicates for each scenario of outlier-cut.json. */
-const CUT_REPLICATES = [50, 20, 20, 10, 10, 5];
+/** Fits are slow, so the shipped studies are cut short. The second has one for each scenario of outlier-cut.json. */
+const [MODEL_REPLICATES, CUT_REPLICATES] = [40, [100, 50, 50, 20, 20, 20]];
 
 export async function validate(): Promise<boolean> {
   const { region } = await loadRegion({ grid: "15x20" });
@@ -40,12 +41,20 @@ export async function validate(): Promise<boolean> {
   const header = ["Scenario", "RDOS AUC", "Multiplier", "PAM flags", ...aucs, "Met"];
   printTable("Scores, with the published in brackets (limits 0.02 in AUC, 0.15 in the multiplier)", header, scores);
 
-  const fits = (await part("outlier-models.json", 0, 15, Object.keys(PUBLISHED_RMSE))).map((row) => {
+  const fits = (await part("outlier-models.json", 0, MODEL_REPLICATES, Object.keys(PUBLISHED_RMSE))).map((row) => {
     const [ours, published] = [row.rmse_mean / row.smooth_rmse_mean, PUBLISHED_RMSE[row.model] / PUBLISHED_SMOOTH_RMSE];
     const rmses = [row.smooth_rmse_mean, row.rmse_mean].map((rmse) => rmse.toFixed(5));
-    return [row.model, ...rmses, ours, published, row.coverage_mean, judged(Math.abs(ours - published) <= 0.05)];
+    return [
+      row.model,
+      row.outliers_flagged_mean,
+      ...rmses,
+      ours,
+      published,
+      row.coverage_mean,
+      judged(Math.abs(ours - published) <= 0.05),
+    ];
   });
-  const columns = ["Outliers", "BYM2", "BYM2-O", "Ratio", "Published", "Coverage", "Met"];
+  const columns = ["Outliers", "Flagged", "BYM2", "BYM2-O", "Ratio", "Published", "Coverage", "Met"];
   printTable("RMSE with 15 large outliers (limit 0.05 in the ratio)", columns, fits);
 
   const cuts = [];

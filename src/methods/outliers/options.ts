@@ -7,7 +7,7 @@ const positive = () => z.number({ error: "a number above 0" }).positive({ error:
 
 const TOP_ERROR = "a whole number of areas, or a share below 1";
 
-export const SCORE_OPTIONS = {
+const SCORE_OPTIONS = {
   links: oneOf(["nearest", "graph"])
     .optional()
     .describe("An area's neighbours: nearest if there is a map, and no --neighbours, --contiguity or --snap"),

@@ -22,7 +22,7 @@ import { findWindows, periodName, type Window } from "./windows.js";
 
 export type TrendsOptions = TrendsInputs & z.input<z.ZodObject<typeof TRENDS_OPTIONS>>;
 
-export interface AreaTrend {
+interface AreaTrend {
   readonly id: string;
   /** From 1, for the cluster with the highest peak. */
   readonly cluster: number;
