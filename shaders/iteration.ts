@@ -73,19 +73,19 @@ ${entry("travel", "job.lanes")}
   let angle = real(lane, LANE_DURATION) * jitter() / f32(max(steps, 1u));
   kick = select(angle * beta, 1.0, probing);
   kinetic = select(real(lane, LANE_KINETIC), 0.0, job.first == 0u);
-  locateInputs();
+  let inputs = locateInputs();
   if (job.first == 0u) {
     drawNormals(select(MOMENTUM, POSITION, steps == 0u), select(1.0, 0.0, probing));
     if (steps > 0u) {
       fetchPosition();
       sync();
       setAngle(0.5 * angle);
-      runRotate();
+      runRotate(inputs);
     }
   }
   for (var taken = job.first; taken < min(job.last, steps); taken++) {
     setAngle(select(angle, 0.5 * angle, taken + 1u == steps));
-    runStep();
+    runStep(inputs);
   }
   sync();
   if (member == 0u) { setReal(lane, LANE_KINETIC, kinetic); }
@@ -148,9 +148,8 @@ ${entry("settle", "job.lanes")}
       for (var each = 0u; each < SLOTS; each++) { chosen[each] = propose(each); }
     }
     if (jumping || starting) { fetchPosition(); }
-    locateInputs();
     sync();
-    runWeigh();
+    runWeigh(locateInputs());
     let proposed = select(IMPOSSIBLE, logWeight, isPlausible(logWeight));
 
     var accepted = true;

@@ -51,7 +51,7 @@ var<private> origin: u32;
 var<private> directory: u32;
 // The candidate in each slot, and then a 0 for data that all candidates share.
 var<private> chosen: array<u32, SLOTS + 1>;
-var<private> inputs: array<u32, INPUTS + 1>;
+alias Inputs = array<u32, INPUTS + 1>;
 
 fn word(address: u32) -> u32 {
   ${later.join("\n  ")}
@@ -66,11 +66,6 @@ fn datum(address: u32) -> f32 {
 fn locate(input: u32) -> u32 {
   let entry = directory + 2u * input;
   return directory + word(directory + word(entry) + chosen[word(entry + 1u)]);
-}
-
-// Done in one loop before a program runs, because each load that is written out is slow to compile.
-fn locateInputs() {
-  for (var input = SLOTS; input < INPUTS; input++) { inputs[input] = locate(input); }
 }
 
 // The ABREAST lanes of a workgroup are interleaved, so that neighbouring threads touch neighbouring words.

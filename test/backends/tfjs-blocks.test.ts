@@ -3,10 +3,10 @@ import * as tf from "@tensorflow/tfjs-core";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { DeviceError, TALLIES } from "../../src/backends/sampler.js";
+import { solveStages } from "../../src/backends/sparse/stages.js";
 import { chooseEngine } from "../../src/backends/tfjs/choose.js";
 import { Engine, HABITS } from "../../src/backends/tfjs/engine.js";
 import { describeTfjs, openTfjs, TfjsSampler } from "../../src/backends/tfjs/sampler.js";
-import { solveStages } from "../../src/backends/tfjs/stages.js";
 import { InputError } from "../../src/errors.js";
 import { targetPrograms } from "../../src/inference/integrator.js";
 import { posteriorOf } from "../../src/inference/posterior.js";
@@ -171,8 +171,8 @@ test("a large solve takes few stages, and little more memory than its triangle",
     .operation.source;
   const entries = Math.max(...variants.map(({ values }) => values.length)) + largeTarget.dimension;
   for (const transposed of [false, true]) {
-    const stages = solveStages(variants, transposed, HABITS.cpu.slack);
-    const families = stages.flatMap(({ residual, inverse }) => (inverse ? [residual, inverse] : [residual]));
+    const stages = solveStages(variants, transposed, largeTarget.dimension / 2);
+    const families = stages.flatMap(({ residual, inverse }) => [residual, inverse]);
     assert.ok(stages.length > 1 && stages.length < 30, `${stages.length} stages`);
     assert.ok(families.reduce((count, { indices }) => count + indices.length, 0) < 3 * entries);
   }

@@ -1,10 +1,11 @@
 // Sparse products and triangular solves as tfjs operations, with each lane using its own variant of the matrix.
 import { forEachEntry, type SparseMatrix, substitute, transpose, type UnitTriangle } from "../../numerics/sparse.js";
+import { throughDifferences } from "../sparse/differences.js";
+import { type Family, unite } from "../sparse/families.js";
+import { solveStages } from "../sparse/stages.js";
 import { fromColumns, rowsOf, sumRows } from "./arithmetic.js";
-import { throughDifferences } from "./differences.js";
+import { pack } from "./buckets.js";
 import type { Tensor } from "./engine.js";
-import { type Family, pack, unite } from "./families.js";
-import { solveStages } from "./stages.js";
 import type { Chooser, Selection, Store } from "./store.js";
 
 export type LinearMap = (vector: Tensor, selection: Selection) => Tensor;
@@ -48,7 +49,7 @@ export function compileProduct(
   transposed: boolean,
 ): LinearMap {
   const matrices = transposed ? variants.map(transpose) : variants;
-  const steps = (throughDifferences(matrices) ?? [matrices]).map((step) => plainProduct(store, chooser, step));
+  const steps = throughDifferences(matrices).map((step) => plainProduct(store, chooser, step));
   return (vector, selection) =>
     store.engine.tf.tidy(() => steps.reduce((input, step) => step(input, selection), vector));
 }
@@ -87,9 +88,11 @@ export function compileSolve(
   // Tensors cannot be written to, so each stage's results are appended, and `latest` says where each entry now is.
   const latest = Int32Array.from({ length: size }, (_, row) => row);
   let length = size;
-  const stages = solveStages(triangles, transposed, habits.slack).map(({ rows, residual, inverse }) => {
+  // One more stage would cost about a dozen kernels, and a copy of the vector.
+  const stages = solveStages(triangles, transposed, 12 * habits.slack + size / 4).map(({ rows, residual, inverse }) => {
     const first = packedProduct(store, chooser, residual, latest);
-    const products = inverse ? [first, packedProduct(store, chooser, inverse, first.places)] : [first];
+    const isIdentity = inverse.indices.length === rows.length;
+    const products = isIdentity ? [first] : [first, packedProduct(store, chooser, inverse, first.places)];
     const { places } = products[products.length - 1];
     for (const [index, row] of rows.entries()) latest[row] = length + places[index];
     length += rows.length;

@@ -4,6 +4,7 @@ import { InputError } from "../../errors.js";
 import type { Chain } from "../sampler.js";
 import type { Compiled, Mapping, Structure } from "./compile.js";
 import type { Limits } from "./device.js";
+import { powerBelow } from "./schedule.js";
 
 /** The most effort (see `Emitted`) in one dispatch or submission: for one thread, and summed over all threads. */
 export interface Budget {
@@ -23,8 +24,6 @@ const LEAST_TEAM = 32;
 const MOST_TEAM = 256;
 /** Beyond this, a lone thread takes too long over one step, and its sums lose too many digits. */
 const MOST_ALONE = 2048;
-
-const powerBelow = (value: number) => 2 ** Math.floor(Math.log2(value));
 
 export function bufferWords({ maxBufferSize, maxStorageBufferBindingSize }: Limits): number {
   return Math.floor(Math.min(maxBufferSize, maxStorageBufferBindingSize, MOST_BUFFER_BYTES) / 4);

@@ -71,9 +71,9 @@ export function compile(target: Target, mapping: Mapping): Compiled {
     RANDOM,
     mapping.team === 1 ? ALONE : TOGETHER,
     ITERATION,
-    `fn runRotate() {\n  ${rotate.body}\n}`,
-    `fn runStep() {\n  ${step.body}\n}`,
-    `fn runWeigh() {\n  ${weigh.body}\n}`,
+    `fn runRotate(inputs: Inputs) {\n  ${rotate.body}\n}`,
+    `fn runStep(inputs: Inputs) {\n  ${step.body}\n}`,
+    `fn runWeigh(inputs: Inputs) {\n  ${weigh.body}\n}`,
   ].join("\n");
   return { structure: { ...sizes, source }, image: inputs.image(), effort: Math.max(step.effort, weigh.effort) };
 }

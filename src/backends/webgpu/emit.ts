@@ -2,6 +2,7 @@
 import { fuse, type Loop, type Stage } from "../../tensor/fusion.js";
 import { type BinaryName, SCALAR, sizeOf, type UnaryName } from "../../tensor/operations.js";
 import type { Program } from "../../tensor/program.js";
+import { type Access, Hazards } from "./hazards.js";
 import type { Inputs, Scheduled } from "./inputs.js";
 import { Places, type Variables } from "./places.js";
 
@@ -44,12 +45,18 @@ export function emitProgram(program: Program, variables: Variables, inputs: Inpu
   return new Emitter(program, variables, inputs, team).emit();
 }
 
-/** Instruction 7 is `s7` if it is a scalar, and its entry within a loop is `v7`. Input 3 starts at `at3`. */
+/**
+ * Instruction 7 is `s7` if it is a scalar, and its entry within a loop is `v7`. Input 3 starts at `at3`.
+ * A program expects a barrier before it, and ends with one.
+ */
 class Emitter {
   private readonly stages: readonly Stage[];
   private readonly places: Places;
   private readonly lines: string[] = [];
   private readonly located = new Set<number>();
+  private readonly hazards: Hazards;
+  /** What the statement that is being written touches. */
+  private readonly accesses: Access[] = [];
   private effort = 0;
 
   constructor(
@@ -59,6 +66,7 @@ class Emitter {
     private readonly team: number,
   ) {
     this.stages = fuse(program);
+    this.hazards = new Hazards(team);
     this.places = new Places(program, this.stages, variables);
   }
 
@@ -72,12 +80,19 @@ class Emitter {
       else for (const index of stage.body) this.scalar(index);
     }
     this.writeOutputs();
+    this.sync();
     return { body: this.lines.join("\n  "), workSize: this.places.end, effort: this.effort };
   }
 
   private sync(): void {
     this.lines.push("sync();");
     this.effort += BARRIER;
+  }
+
+  /** Adds a statement, after a barrier if what it touches needs one. */
+  private write(...lines: string[]): void {
+    if (this.hazards.needBarrier(this.accesses.splice(0))) this.sync();
+    this.lines.push(...lines);
   }
 
   private locate(input: number): string {
@@ -92,38 +107,61 @@ class Emitter {
     return operation.kind === "data" ? undefined : this.places.addressOf(index);
   }
 
-  /** An entry of a vector in memory. */
-  private entry(index: number, offset: string): string {
+  /** Entry `i` of a vector in the work space. */
+  private load(start: number, length: number): string {
+    this.accesses.push({ start, length });
+    return `load(${start}u + i)`;
+  }
+
+  private store(start: number, length: number, value: string): string {
+    this.accesses.push({ start, length, writes: true });
+    return `store(${start}u + i, ${value});`;
+  }
+
+  /** Entry `i` of a vector in memory, or the one at an offset that is the same for all threads. */
+  private entry(index: number, offset?: number | string): string {
+    const { instructions } = this.program;
     const { root, start } = this.places.rootOf(index);
-    const { operation } = this.program.instructions[root];
-    return operation.kind === "data"
-      ? `datum(${this.locate(this.inputs.vector(operation.source))} + ${start}u + ${offset})`
-      : `load(${this.places.addressOf(index)}u + ${offset})`;
+    const { operation } = instructions[root];
+    if (operation.kind === "data") {
+      return `datum(${this.locate(this.inputs.vector(operation.source))} + ${start}u + ${offset ?? "i"})`;
+    }
+    const [address, { length }] = [this.places.addressOf(index), instructions[index]];
+    if (offset === undefined) return this.load(address, length);
+    const words = typeof offset === "number" ? { start: address + offset, length: 1 } : { start: address, length };
+    this.accesses.push({ ...words, scattered: true });
+    return `load(${address}u + ${offset})`;
   }
 
   private forEach(length: number, statements: readonly string[], accesses: number): void {
-    this.lines.push(`for (var i = member; i < ${length}u; i += TEAM) {`, ...statements.map((line) => `  ${line}`), "}");
+    this.write(`for (var i = member; i < ${length}u; i += TEAM) {`, ...statements.map((line) => `  ${line}`), "}");
     this.effort += Math.ceil(length / this.team) * (accesses + ARITHMETIC * statements.length);
   }
 
-  /** Says whether there was anything to do. */
-  private copy(index: number, address: number): boolean {
+  private copy(index: number, address: number): void {
     const { length } = this.program.instructions[index];
-    if (length === SCALAR) this.lines.push(`if (member == 0u) { store(${address}u, s${index}); }`);
-    else if (this.workAddress(index) === address) return false;
-    else this.forEach(length, [`store(${address}u + i, ${this.entry(index, "i")});`], 2);
-    return true;
+    if (length === SCALAR) {
+      this.accesses.push({ start: address, length: 1, writes: true });
+      this.write(`if (member == 0u) { store(${address}u, s${index}); }`);
+    } else if (this.workAddress(index) !== address) {
+      this.forEach(length, [this.store(address, length, this.entry(index))], 2);
+    }
   }
 
   private copied(index: number): number {
     const address = this.places.allocate(this.program.instructions[index].length);
     this.copy(index, address);
-    this.sync();
     return address;
   }
 
+  private applyRows(scheduled: Scheduled, input: Access, output: Access): void {
+    const schedule = this.scheduleAt(scheduled);
+    this.accesses.push({ ...input, scattered: true }, { ...output, scattered: true, writes: true });
+    this.write(`applyRows(${schedule}, ${input.start}u, ${output.start}u);`);
+  }
+
   private scheduleAt({ input, words, passes }: Scheduled): string {
-    this.effort += (1.5 * words) / this.team + 4 * BARRIER * passes;
+    this.effort += (1.5 * words) / this.team + 2 * BARRIER * passes;
     return this.locate(input);
   }
 
@@ -140,59 +178,69 @@ class Emitter {
     const { operation, operands } = instructions[index];
     let value: string;
     if (operation.kind === "constant") value = literal(operation.value);
-    else if (operation.kind === "slice") value = this.entry(operands[0], `${operation.start}u`);
+    else if (operation.kind === "slice") value = this.entry(operands[0], operation.start);
     else if (operation.kind === "take") {
       // The second bound holds even if the index is NaN.
       const last = instructions[operands[0]].length - 1;
       value = this.entry(operands[0], `min(u32(clamp(s${operands[1]}, 0.0, ${last}.0)), ${last}u)`);
     } else value = this.arithmetic(index, (operand) => `s${operand}`);
-    this.lines.push(`let s${index} = ${value};`);
+    this.write(`let s${index} = ${value};`);
     this.effort += ARITHMETIC;
   }
 
   private whole(index: number): void {
     const { instructions } = this.program;
-    const { operation, operands } = instructions[index];
-    const result = this.places.addressOf(index);
-    let end = result;
-    const copies = operands.map((operand) => {
-      const start = end;
+    const { operation, operands, length } = instructions[index];
+    const start = this.places.addressOf(index);
+    let end = start;
+    for (const operand of operands) {
+      this.copy(operand, end);
       end += sizeOf(instructions[operand].length);
-      return this.copy(operand, start);
-    });
-    if (copies.includes(true)) this.sync();
+    }
     if (operation.kind !== "solve") return;
-    const schedule = this.scheduleAt(this.inputs.solve(operation.source, operation.transposed));
-    this.lines.push(`applyRows(${schedule}, ${result}u, ${result}u, true);`);
+    const spare = { start: this.team === 1 ? start : this.places.allocate(length), length };
+    this.applyRows(this.inputs.solve(operation.source, operation.transposed), { start, length, writes: true }, spare);
   }
 
-  /** A lone thread takes each row as the loop reaches it. A team works out all rows first, to share the long ones. */
-  private product(index: number, scheduled: Scheduled): string {
-    const { operands, length } = this.program.instructions[index];
+  /**
+   * Prepares a product before its loop, and gives what will read its entry. A lone thread takes each row as the loop
+   * reaches it. A team works out all rows first, to share the long ones, and at `place` if one is given.
+   */
+  private product(index: number, scheduled: Scheduled, place?: number): () => string {
+    const { instructions } = this.program;
+    const { operands, length } = instructions[index];
     const vector = this.workAddress(operands[0]) ?? this.copied(operands[0]);
-    const schedule = this.scheduleAt(scheduled);
-    if (this.team === 1) return `rowSum(${schedule}, i, ${vector}u, 0u, 1u)`;
-    const rows = this.places.allocate(length);
-    this.lines.push(`applyRows(${schedule}, ${vector}u, ${rows}u, false);`);
-    return `load(${rows}u + i)`;
+    if (this.team === 1) return () => `strandSum(${this.scheduleAt(scheduled)}, i, ${vector}u)`;
+    const start = place ?? this.places.allocate(length);
+    this.applyRows(scheduled, { start: vector, length: instructions[operands[0]].length }, { start, length });
+    return () => this.load(start, length);
   }
 
   private loop({ length, body, stores, sums }: Loop): void {
     const { instructions } = this.program;
+    const unstored = new Map(stores.map((index) => [index, this.places.addressOf(index)]));
+    const products = new Map<number, () => string>();
+    for (const index of body) {
+      const { operation } = instructions[index];
+      if (operation.kind !== "product") continue;
+      const place = unstored.get(index);
+      // A variable cannot be overwritten early, as the loop may read it.
+      const direct = this.team > 1 && place !== undefined && place >= this.variables.end;
+      if (direct) unstored.delete(index);
+      const scheduled = this.inputs.product(operation.source, operation.transposed);
+      products.set(index, this.product(index, scheduled, direct ? place : undefined));
+    }
+
     const statements: string[] = [];
     const known = new Set(body);
     const read = (index: number): string => {
       if (instructions[index].length === SCALAR) return `s${index}`;
-      if (!known.has(index)) statements.push(`let v${index} = ${this.entry(index, "i")};`);
+      if (!known.has(index)) statements.push(`let v${index} = ${this.entry(index)};`);
       known.add(index);
       return `v${index}`;
     };
     for (const index of body) {
-      const { operation } = instructions[index];
-      const value =
-        operation.kind === "product"
-          ? this.product(index, this.inputs.product(operation.source, operation.transposed))
-          : this.arithmetic(index, read);
+      const value = products.get(index)?.() ?? this.arithmetic(index, read);
       statements.push(`let v${index} = ${value};`);
     }
     for (const index of sums) {
@@ -201,11 +249,8 @@ class Emitter {
       statements.push(`part${index} += ${term};`);
     }
     // Stores come last, as one may replace an entry that the body reads.
-    for (const index of stores) statements.push(`store(${this.places.addressOf(index)}u + i, v${index});`);
-    // Other threads may still be reading a variable's entries as scalars.
-    if (stores.some((index) => this.places.addressOf(index) < this.variables.end)) this.sync();
-    this.forEach(length, statements, known.size - body.length + stores.length);
-    if (stores.length > 0) this.sync();
+    for (const [index, place] of unstored) statements.push(this.store(place, length, `v${index}`));
+    this.forEach(length, statements, known.size - body.length + unstored.size);
 
     for (let first = 0; first < sums.length; first += 4) {
       const four = sums.slice(first, first + 4);
@@ -229,8 +274,6 @@ class Emitter {
         late.push({ from: address < this.variables.end ? this.copied(index) : address, to, length });
       }
     }
-    if (late.length > 0) this.sync();
-    for (const { from, to, length } of late) this.forEach(length, [`store(${to}u + i, load(${from}u + i));`], 2);
-    this.sync();
+    for (const { from, to, length } of late) this.forEach(length, [this.store(to, length, this.load(from, length))], 2);
   }
 }

@@ -1,7 +1,7 @@
 // Turns triangular solves into a few sparse products, exactly (a partitioned inverse; Alvarado and Schreiber 1993).
 //
-// Rows fall into levels, each needing only those before it. One product a level would be hundreds of kernels, so runs
-// of levels form a stage, whose own block of the triangle is inverted for as long as that inverse stays sparse.
+// Rows fall into levels, each needing only those before it. One product a level would be hundreds of kernels or barriers,
+// so runs of levels form a stage, whose own block of the triangle is inverted while that inverse stays sparse.
 import { type SparseMatrix, sparseMatrix, type UnitTriangle } from "../../numerics/sparse.js";
 import { emptyFamily, type Family, rowOf, union, unite } from "./families.js";
 
@@ -9,8 +9,7 @@ import { emptyFamily, type Family, rowOf, union, unite } from "./families.js";
 export interface Stage {
   readonly rows: readonly number[];
   readonly residual: Family;
-  /** Absent where it is the identity. */
-  readonly inverse?: Family;
+  readonly inverse: Family;
 }
 
 /** The rows that have entries, by level, or nothing if they depend on each other in a cycle. */
@@ -90,7 +89,7 @@ function makeStage(family: Family, reach: Reach): Stage {
       }
     });
   });
-  return { rows, residual, inverse: inverse.indices.length > rows.length ? inverse : undefined };
+  return { rows, residual, inverse };
 }
 
 function stagesOf(matrices: readonly SparseMatrix[], allowance: number): Stage[] {
@@ -110,8 +109,8 @@ function stagesOf(matrices: readonly SparseMatrix[], allowance: number): Stage[]
   );
 }
 
-/** `slack` is what a kernel costs, in entries. */
-export function solveStages(triangles: readonly UnitTriangle[], transposed: boolean, slack: number): Stage[] {
+/** `allowance` is what one more stage costs, in entries. */
+export function solveStages(triangles: readonly UnitTriangle[], transposed: boolean, allowance: number): Stage[] {
   const { size } = triangles[0];
   const matrices = triangles.map(({ rows, columns, values }) =>
     sparseMatrix(size, size, (add) => {
@@ -119,6 +118,5 @@ export function solveStages(triangles: readonly UnitTriangle[], transposed: bool
       for (let entry = 0; entry < values.length; entry++) add(first[entry], second[entry], values[entry]);
     }),
   );
-  // One more stage would cost about a dozen kernels, and a copy of the vector.
-  return stagesOf(matrices, 12 * slack + size / 4);
+  return stagesOf(matrices, allowance);
 }
