@@ -8,16 +8,10 @@ import { initialLadder } from "../src/inference/sampling/ladder.js";
 import { sample } from "../src/inference/sampling/sample.js";
 import { sum } from "../src/numerics/vector.js";
 import { chainsFor, squarePosterior } from "../test/support/gpu-problems.js";
+import { printTable } from "./measure.js";
 
 const TARGET_RATIO = 5;
 const SIDE = 16;
-
-const figure = (value: number) => Number(value.toPrecision(3)).toLocaleString("en");
-
-function printTable(title: string, header: readonly string[], rows: readonly (readonly (string | number)[])[]): void {
-  const lines = [header, header.map(() => "--:"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
-  console.log(`### ${title}\n\n${lines.join("\n")}\n`);
-}
 
 /** Seconds and steps an iteration, after one iteration that compiles. Closes the sampler. */
 async function measure(sampler: Sampler, chains: readonly Chain[], iterations: number) {
@@ -43,7 +37,7 @@ async function againstTfjs(adapter: string, software: boolean): Promise<void> {
     const tfjs = await measure(await openTfjs(targets, "webgpu"), chains, iterations);
     const ratio = tfjs.seconds / fused.seconds;
     const verdict = ratio >= TARGET_RATIO ? "met" : "MISSED";
-    rows.push([count, figure(1000 * fused.seconds), figure(1000 * tfjs.seconds), figure(ratio), verdict]);
+    rows.push([count, 1000 * fused.seconds, 1000 * tfjs.seconds, ratio, verdict]);
   }
   const header = ["Chains", "Fused, ms an iteration", "tfjs, ms an iteration", "Ratio", `Target of ${TARGET_RATIO}`];
   printTable(`Fused shaders against tfjs: ${SIDE ** 2} areas on ${adapter}`, header, rows);
@@ -70,7 +64,7 @@ async function manyLanes(adapter: string): Promise<void> {
   const targets = Array.from({ length: sets }, (_, seed) => squarePosterior(SIDE, { seed }).target);
   const sampler = await openWebgpu(targets, { chains: count, rungs });
   const { seconds, steps } = await measure(sampler, chainsFor(targets, count, initialLadder(rungs)), 2);
-  const row = [sets * count * rungs, sampler.traffic.batches / 2, figure(1000 * seconds), figure(steps / seconds)];
+  const row = [String(sets * count * rungs), sampler.traffic.batches / 2, 1000 * seconds, steps / seconds];
   printTable(
     `${sets} data sets x ${count} chains x ${rungs} temperatures: ${SIDE ** 2} areas on ${adapter}`,
     ["Lanes", "Batches", "ms an iteration", "Steps a second"],
@@ -112,7 +106,7 @@ async function againstCpu(adapter: string, software: boolean): Promise<void> {
       });
       rates.push((1000 * assessment.verdict(settings.targetEss).ess.value) / (finished - started));
     }
-    rows.push([side ** 2, total, counts.join(" / "), ...rates.map(figure), figure(rates[1] / rates[0])]);
+    rows.push([String(side ** 2), String(total), counts.join(" / "), ...rates, rates[1] / rates[0]]);
   }
   printTable(
     `CPU (${availableParallelism()} threads) against ${adapter}`,
