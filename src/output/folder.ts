@@ -1,9 +1,11 @@
 // Puts a set of files into a results folder. Only the files of an earlier run are ever replaced, and only once all the
 // new ones have been written. The summary is there only while the folder holds one whole run.
-import { access, constants, mkdir, readFile, rename, rm, rmdir, stat } from "node:fs/promises";
+
+import { access, constants, mkdir, readFile, rename, rm, rmdir } from "node:fs/promises";
 import { dirname, join, resolve, sep } from "node:path";
 import { InputError } from "../errors.js";
 import { explainingFullDisk, syncFolder, writeAtomically, writeDurably } from "./atomic.js";
+import { isAmong, statOf } from "./file.js";
 
 export const SUMMARY = "summary.json";
 const STAGING = ".writing";
@@ -12,8 +14,6 @@ const SWAP_LIST = ".replacing.json";
 
 /** Made only when the file's turn comes, so that one file at a time is in memory. */
 export type Contents = () => string | Iterable<Uint8Array>;
-
-const statOf = (path: string) => stat(path).catch(() => undefined);
 
 async function listedFiles(folder: string, list: string): Promise<string[]> {
   try {
@@ -60,10 +60,12 @@ export async function requireWritable(
   const earlier = await earlierFiles(folder);
   for (const name of new Set([...names, ...earlier])) {
     const path = join(folder, name);
-    if (inputs.some((input) => resolve(input) === resolve(path))) {
+    const existing = await statOf(path);
+    if (!existing) continue;
+    if (await isAmong(existing, inputs)) {
       throw new InputError(`${path} is an input, and the results would replace it. Choose another --out.`);
     }
-    if (!earlier.includes(name) && (await statOf(path))) {
+    if (!earlier.includes(name)) {
       throw new InputError(
         `${path} is not from an earlier run, and the results would replace it. Move it, or choose another --out.`,
       );
