@@ -1,10 +1,13 @@
 // Elementary functions in WGSL. The built-in log, sin and cos promise only a small absolute error, and a compiler may
 // assume that NaN and infinity never occur, so these use polynomials and test bits.
 
+/** Stands for minus infinity. Anything beyond PLAUSIBLE came from it, or from an overflow. */
+export const IMPOSSIBLE = -1e30;
+export const PLAUSIBLE = 1e20;
+
 export const ELEMENTARY = /* wgsl */ `
-// Stands for minus infinity. Anything beyond PLAUSIBLE came from it, or from an overflow.
-const IMPOSSIBLE = -1e30f;
-const PLAUSIBLE = 1e20f;
+const IMPOSSIBLE = ${IMPOSSIBLE.toExponential()}f;
+const PLAUSIBLE = ${PLAUSIBLE.toExponential()}f;
 
 // False for NaN and infinity too, whose bits are larger than those of any number.
 fn isPlausible(value: f32) -> bool {

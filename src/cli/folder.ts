@@ -5,7 +5,7 @@ import { InputError } from "../errors.js";
 import { flag } from "../methods/options.js";
 import type { SettingsOf } from "../methods/workflow/options.js";
 import { requireWritable, SUMMARY, writeFolder } from "../output/folder.js";
-import type { Presentation } from "../output/workflow/files.js";
+import type { Presentation } from "../output/presentation.js";
 import { type AnalysisCommand, EXIT } from "./analysis.js";
 import { ownOptions } from "./converter.js";
 import { collectOptions, describeCommand, yargsOptions } from "./flags.js";
@@ -37,8 +37,8 @@ export async function deliver(
     inputs.filter((input) => input !== undefined),
   );
   const shown = await run();
-  const { overviewText, workflowFiles } = await import("../output/workflow/files.js");
-  const replaced = await writeFolder(own.out, workflowFiles(name, shown, own, own.report));
+  const { overviewText, presentationFiles } = await import("../output/presentation.js");
+  const replaced = await writeFolder(own.out, presentationFiles(name, shown, own, own.report));
   const { findings, warnings, converged } = shown.outcome;
   for (const warning of warnings) console.error(`Warning: ${warning}`);
   if (replaced) console.error(`The earlier results in ${own.out} were replaced.`);

@@ -13,7 +13,7 @@ import {
   type SettingsOf,
 } from "../methods/workflow/options.js";
 import { SUMMARY } from "../output/folder.js";
-import type { Presentation } from "../output/workflow/files.js";
+import type { Presentation } from "../output/presentation.js";
 import { groupOf } from "./analysis.js";
 import { collectOptions, describeCommand, yargsOptions } from "./flags.js";
 import { type Description, deliver, folderCommand, outputOptions } from "./folder.js";

@@ -1,7 +1,10 @@
 // The generalised linear model without random effects, fitted by iteratively reweighted least squares.
 import { type BaseFamily, baseFamily, type Dataset, isInformative } from "../models/dataset.js";
+import { removeProjections } from "../models/formula/rank.js";
+import { expit } from "../models/likelihoods/logistic.js";
 import { cholesky, solveLower, solveUpper } from "../numerics/dense.js";
 import { logGamma } from "../numerics/gamma.js";
+import { addScaled, dot } from "../numerics/vector.js";
 
 export interface GlmFit {
   /** In the order and units of the design's columns. */
@@ -43,7 +46,7 @@ const LIKELIHOODS: Record<BaseFamily, Likelihood> = {
   },
   binomial: {
     link: (response, trials) => Math.log((response + 0.5) / (trials - response + 0.5)),
-    mean: (predictor, trials) => trials / (1 + Math.exp(-predictor)),
+    mean: (predictor, trials) => trials * expit(predictor),
     variance: (predictor, trials) => trials / (2 + 2 * Math.cosh(predictor)),
     deviance: (response, predictor, trials) =>
       2 *
@@ -63,16 +66,6 @@ function saturatedBinomial(response: number, trials: number): number {
   return timesLog(response, response / trials) + timesLog(trials - response, 1 - response / trials);
 }
 
-function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
-  return sum;
-}
-
-function addMultiple(target: Float64Array, multiple: number, source: Float64Array): void {
-  for (let index = 0; index < target.length; index++) target[index] += multiple * source[index];
-}
-
 /**
  * Makes the columns orthonormal in place, so that their scales, origins and correlations cannot spoil the fit.
  * Returns the lower triangle whose row j gives the original column j in terms of the new ones.
@@ -81,14 +74,7 @@ function orthonormalise(columns: readonly Float64Array[]): Float64Array {
   const size = columns.length;
   const triangle = new Float64Array(size * size);
   for (const [index, column] of columns.entries()) {
-    // The second pass removes what rounding left of the first.
-    for (let pass = 0; pass < 2; pass++) {
-      for (let earlier = 0; earlier < index; earlier++) {
-        const overlap = dot(column, columns[earlier]);
-        triangle[index * size + earlier] += overlap;
-        addMultiple(column, -overlap, columns[earlier]);
-      }
-    }
+    triangle.set(removeProjections(column, columns.slice(0, index)), index * size);
     const length = Math.sqrt(dot(column, column));
     triangle[index * size + index] = length;
     for (let row = 0; row < column.length; row++) column[row] /= length;
@@ -107,7 +93,7 @@ interface Problem {
 
 function evaluate({ family, response, trials, offset, basis }: Problem, coefficients: Float64Array) {
   const predictor = offset.slice();
-  for (const [index, column] of basis.entries()) addMultiple(predictor, coefficients[index], column);
+  for (const [index, column] of basis.entries()) addScaled(predictor, coefficients[index], column);
   const { deviance } = LIKELIHOODS[family];
   const total = predictor.reduce((sum, value, cell) => sum + deviance(response[cell], value, trials[cell]), 0);
   return { coefficients, predictor, deviance: Math.max(total, 0) };
@@ -196,9 +182,17 @@ export function fitGlm(dataset: Dataset): GlmFit {
   return { estimates, standardErrors, deviance, logLikelihood, aic, converged };
 }
 
-/** Every cell's mean response under a fit. */
-export function fittedMeans({ family, design, offset, trials }: Dataset, { estimates }: GlmFit): Float64Array {
+function fitted(moment: "mean" | "variance", dataset: Dataset, { estimates }: GlmFit): Float64Array {
+  const { family, design, offset, trials } = dataset;
   const predictor = offset.slice();
-  for (const [index, column] of design.columns.entries()) addMultiple(predictor, estimates[index], column);
-  return predictor.map((value, cell) => LIKELIHOODS[baseFamily(family)].mean(value, trials?.[cell] ?? 1));
+  for (const [index, column] of design.columns.entries()) addScaled(predictor, estimates[index], column);
+  return predictor.map((value, cell) => LIKELIHOODS[baseFamily(family)][moment](value, trials?.[cell] ?? 1));
+}
+
+/** Every cell's mean response under a fit. */
+export const fittedMeans = (dataset: Dataset, fit: GlmFit): Float64Array => fitted("mean", dataset, fit);
+
+/** The weights of the fit's last least-squares step, with 0 for the cells that took no part. */
+export function workingWeights(dataset: Dataset, fit: GlmFit): Float64Array {
+  return fitted("variance", dataset, fit).map((weight, cell) => (isInformative(dataset, cell) ? weight : 0));
 }

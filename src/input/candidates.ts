@@ -1,9 +1,9 @@
 // Reads the user's own candidate partitions: an id column, and one column of labels for each candidate.
 import { InputError } from "../errors.js";
 import type { AreaGraph } from "../spatial/graph.js";
-import { findRespelling, isMissing } from "./cells.js";
+import { isMissing } from "./cells.js";
 import { areasOfRows, rowsOfCells } from "./panel.js";
-import { findColumn, rowName, type TableInput, toTable } from "./table.js";
+import { findColumn, requireOneSpelling, rowName, type TableInput, toTable } from "./table.js";
 import { quote } from "./wording.js";
 
 /** Labels are in the graph's area order, numbered from 0 as they first appear in it. */
@@ -40,11 +40,11 @@ export function candidateLabels(
       if (!codes.has(label)) codes.set(label, codes.size);
       return codes.get(label) as number;
     });
-    const respelling = findRespelling(codes.keys());
-    if (respelling) {
-      const row = table.rows.findIndex((cells) => cells[column] === respelling.label);
-      throw new InputError(`${table.source}, ${rowName(table, row)}: ${name} ${respelling.problem}`);
-    }
+    requireOneSpelling(
+      table,
+      name,
+      table.rows.map((cells) => cells[column]),
+    );
     return [{ name, labels }];
   });
   if (candidates.length === 0) {

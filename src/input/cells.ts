@@ -1,7 +1,7 @@
 // What the text of a cell means: a missing value, a number, or neither.
 import { quote } from "./wording.js";
 
-const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+export const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const NUMBER_WITH_MARKS = /^[-+−<>≤≥=~('\p{Sc}\s]*[.,]?\d[\d.,'’\s]*(?:[eE][+-]?\d+)?[-%)*\p{Sc}]*$/u;
 
 /** What R, Python, SQL and spreadsheets write for no value. "Na" and "Nan" are left alone: both are names. */

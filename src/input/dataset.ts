@@ -1,6 +1,6 @@
 // Turns a table, a graph and a formula into a checked Dataset.
 import { InputError } from "../errors.js";
-import { type Dataset, isInformative } from "../models/dataset.js";
+import { type Dataset, informativeCells } from "../models/dataset.js";
 import { buildDesign } from "../models/formula/design.js";
 import { readEffects } from "../models/formula/effects.js";
 import { parseFormula } from "../models/formula/parse.js";
@@ -46,7 +46,7 @@ function assemble(input: DatasetInput, notices: string[]): Dataset {
   const panel = joinPanel(table, { source, ids: graph.ids }, input, notices);
   const frame = new PanelFrame(table, panel);
   const outcome = readOutcome(formula.left, terms.offsets, frame, input, notices);
-  const informative = [...panel.rows.keys()].filter((cell) => isInformative(outcome, cell));
+  const informative = informativeCells(outcome);
   if (informative.length === 0) {
     throw new InputError(
       `There is nothing to fit in ${table.source}: every row has a missing response, a zero expected count or zero ` +

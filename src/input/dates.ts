@@ -54,10 +54,12 @@ function readDate(label: string, order: DateOrder): Key | null {
   return key?.length === 3 ? [...key, ...time] : key;
 }
 
+/** In milliseconds. */
+export const timeOf = ([year, month, day = 1, hour = 0, minute = 0]: readonly number[]): number =>
+  Date.UTC(year, month - 1, day, hour, minute);
+
 const ranks = (keys: readonly Key[]) => {
-  const times = keys.map(([year, month, day = 1, hour = 0, minute = 0]) =>
-    Date.UTC(year, month - 1, day, hour, minute),
-  );
+  const times = keys.map(timeOf);
   return [...times.keys()].sort((first, second) => times[first] - times[second]).join();
 };
 

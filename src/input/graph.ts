@@ -2,7 +2,7 @@
 import { InputError } from "../errors.js";
 import { CONTIGUITIES, type Contiguity, type Outline, touchingPairs } from "../spatial/contiguity.js";
 import { type AreaGraph, connectedComponents, graphFromPairs } from "../spatial/graph.js";
-import { planarProjection } from "../spatial/projection.js";
+import { METRES_A_DEGREE, planarProjection } from "../spatial/projection.js";
 import { isInDegrees, parseDistance, toMapUnits } from "./coordinates.js";
 import { type IdSource, positionsOf, requireSameIds } from "./ids.js";
 import { requireWithinLimit } from "./limits.js";
@@ -96,7 +96,7 @@ function snapping(map: AreaMap, outlines: Outline[], snap: number | string, noti
   }
   if (size > IMPLAUSIBLE_SNAP) {
     notices.push(
-      `The map seems to be in degrees, so --snap ${snap} is about ${Math.round(size * 111)} km. For metres, write ${snap}m.`,
+      `The map seems to be in degrees, so --snap ${snap} is about ${Math.round((size * METRES_A_DEGREE) / 1000)} km. For metres, write ${snap}m.`,
     );
   }
   return [outlines, size];

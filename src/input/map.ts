@@ -9,7 +9,7 @@ import { type Format, type OpenFile, readFormat } from "./files.js";
 import { type IdSource, positionsOf } from "./ids.js";
 import { requireWithinLimit } from "./limits.js";
 import type { TextOptions } from "./text.js";
-import { list, matchName, quote, suggestNames } from "./wording.js";
+import { addNotices, list, matchName, quote, suggestNames } from "./wording.js";
 
 /** Any GeoJSON FeatureCollection will do. Coordinates stay as they are in the file. */
 export interface AreaMap extends FeatureCollection<Geometry | null> {
@@ -126,7 +126,7 @@ export function mapIds(map: AreaMap, wanted: string, notices: string[] = []): Id
     );
   }
   const renamed = mapId === wanted ? [] : [`The column ${quote(mapId)} of ${source} was taken for ${quote(wanted)}.`];
-  notices.push(...[...(map.notices ?? []), ...renamed].filter((notice) => !notices.includes(notice)));
+  addNotices(notices, [...(map.notices ?? []), ...renamed]);
   const place = (position: number) => `feature ${position + 1}`;
   const ids = records.map(({ [mapId]: value }, position) => {
     // A longer number has lost digits by the time that it is parsed.

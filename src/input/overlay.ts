@@ -7,7 +7,7 @@ import { areasOfRows, areasOfTable } from "./panel.js";
 import type { RasterInput } from "./raster.js";
 import { findColumn, keyColumn, type Table, toTable } from "./table.js";
 import type { Terrain } from "./terrain.js";
-import { quote } from "./wording.js";
+import { addNotices, quote } from "./wording.js";
 
 export interface RasterInputs {
   /** People in each cell. It weights every average over an area. */
@@ -67,6 +67,6 @@ export function unlinkedDataset(input: DatasetInput, terrain: Terrain | undefine
   if (prepared.dataset.effects?.length)
     throw new InputError("--formula: this command takes no random effects besides its own. Remove them, or use fit.");
   if (input.neighbours) notices.push("--neighbours is not used, since this model has no graph.");
-  notices.push(...prepared.notices.filter((notice) => !notices.includes(notice)));
+  addNotices(notices, prepared.notices);
   return prepared.dataset;
 }

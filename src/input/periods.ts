@@ -1,7 +1,7 @@
 // Puts period labels in time order, and reports gaps between them.
 import { InputError } from "../errors.js";
 import { parseNumber } from "./cells.js";
-import { type DateOrder, readDates } from "./dates.js";
+import { type DateOrder, readDates, timeOf } from "./dates.js";
 import { list, quote } from "./wording.js";
 
 /** A step this much longer than the shortest is a gap. Months, of 28 to 31 days, stay under it. */
@@ -80,11 +80,7 @@ function readPeriods(labels: readonly string[], place: (label: string) => string
 function distanceRule(periods: readonly Period[]): (before: readonly number[], after: readonly number[]) => number {
   // With one period a year, whatever follows the year, as in "2007/08", adds nothing.
   if (new Set(periods.map(({ key }) => key[0])).size === periods.length) return (before, after) => after[0] - before[0];
-  if (periods[0].key.length > 2) {
-    const time = ([year, month, day, hour = 0, minute = 0]: readonly number[]) =>
-      Date.UTC(year, month - 1, day, hour, minute);
-    return (before, after) => time(after) - time(before);
-  }
+  if (periods[0].key.length > 2) return (before, after) => timeOf(after) - timeOf(before);
   const lastPart = periods.reduce((most, { key }) => Math.max(most, key[1]), 0);
   // Some years have a 53rd week or a 366th day.
   const parts = PARTS_OF_A_YEAR.find((size) => lastPart <= size + (size > 12 ? 1 : 0)) ?? lastPart;

@@ -1,6 +1,7 @@
 // Reads rasters from ESRI ASCII grids and GeoTIFF files.
 import { InputError } from "../errors.js";
 import type { Raster } from "../spatial/grid.js";
+import { NUMBER } from "./cells.js";
 import { blameFile, type Format, type OpenFile, readFormat } from "./files.js";
 import { requireWithinLimit } from "./limits.js";
 import { decodeText } from "./text.js";
@@ -15,7 +16,6 @@ export interface RasterInput extends Raster {
 }
 
 const CROP = "Crop it to the study region.";
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const HEADING = /^\s*(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|d[xy]|nodata_value)\s+(\S+)\s*$/i;
 const USER_DEFINED = 32767;
 

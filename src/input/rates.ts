@@ -1,5 +1,6 @@
 // Reads what a map shows, for the methods that fit no model: counts over their denominators, or plain values.
 import { InputError } from "../errors.js";
+import { sizeFromOffset } from "../models/dataset.js";
 import { parseFormula } from "../models/formula/parse.js";
 import { expressionText, isCallTo, plainArguments } from "../models/formula/syntax.js";
 import { expandTerms, type Terms } from "../models/formula/terms.js";
@@ -55,8 +56,8 @@ export function readRates(frame: PanelFrame, { formula, value, trials }: RatesIn
   const outcome = readOutcome(parsed.left, terms.offsets, frame, { family, trials }, []);
   const name = expressionText(isCallTo(parsed.left, "cbind") ? plainArguments(parsed.left, 2)[0] : parsed.left);
   if (family === "gaussian") return { name, values: outcome.response, terms };
-  // Rounding undoes the error of exp(log(size)), which would part equal rates and roughen a constant map.
-  const sizes = outcome.trials ?? outcome.offset.map((offset) => Number(Math.exp(offset).toPrecision(14)));
+  // Any error in a size would part equal rates, and roughen a constant map.
+  const sizes = outcome.trials ?? outcome.offset.map(sizeFromOffset);
   frame.reject(
     (cell) => outcome.offset[cell] > Math.log(Number.MAX_SAFE_INTEGER),
     (cell) => `the offset is ${outcome.offset[cell]}, but should be on the log scale. Write offset(log(...)).`,

@@ -1,8 +1,8 @@
 // Reads tables with a row for each stratum, such as an age group and sex: of populations, and of reference rates.
 import { InputError } from "../errors.js";
-import { findRespelling, numberAdvice, parseNumber } from "./cells.js";
+import { numberAdvice, parseNumber } from "./cells.js";
 import { columnValues } from "./numbers.js";
-import { keyColumn, type OpenTable, rowName } from "./table.js";
+import { keyColumn, type OpenTable, requireOneSpelling, rowName } from "./table.js";
 import { quote } from "./wording.js";
 
 /** A column of amounts that are zero or more, with NaN for a missing one where that is `allowed`. */
@@ -25,11 +25,8 @@ export function amounts(table: OpenTable, name: string, flag: string, missing: "
 export function stratumNames(table: OpenTable, columns: readonly string[], flag: string): string[] {
   const cells = columns.map((name) => {
     const labels = keyColumn(table, name, flag);
-    const respelling = findRespelling(labels);
-    if (!respelling) return labels;
-    throw new InputError(
-      `${table.source}, ${rowName(table, labels.indexOf(respelling.label))}: ${name} ${respelling.problem}`,
-    );
+    requireOneSpelling(table, name, labels);
+    return labels;
   });
   return table.rows.map((_, row) => columns.map((name, at) => `${name} ${JSON.stringify(cells[at][row])}`).join(", "));
 }

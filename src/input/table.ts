@@ -1,12 +1,13 @@
 // A table of text cells, from a file or from plain records, that remembers where each row came from.
 import { InputError } from "../errors.js";
+import { findRespelling } from "./cells.js";
 import { extensionOf, type Format, readFormat } from "./files.js";
 import { type AreaMap, MAP_FORMATS, type MapOptions, mapRecords } from "./map.js";
 import type { DecimalMark } from "./numbers.js";
 import { parseCsv } from "./tables/csv.js";
 import { fromRecords, STRUCTURE } from "./tables/records.js";
 import { decodeText } from "./text.js";
-import { matchName, quote, suggestNames } from "./wording.js";
+import { addNotices, matchName, quote, suggestNames } from "./wording.js";
 
 export interface TableOptions extends MapOptions {
   /** The sheet of a workbook, by name or by number from 1. It is needed only if several hold tables. */
@@ -96,9 +97,8 @@ export function toTable(input: TableInput, name: string, notices: string[] = [])
     throw new InputError(`Give ${name} as an array of records, or as the result of await readTable(path).`);
   }
   if (table.rows.length === 0) throw new InputError(`There are no rows in ${table.source}. Give a row for each area.`);
-  const note = (notice: string) => void (notices.includes(notice) || notices.push(notice));
-  table.notices?.forEach(note);
-  return { ...table, note };
+  addNotices(notices, table.notices ?? []);
+  return { ...table, note: (notice) => addNotices(notices, [notice]) };
 }
 
 /** As in "line 12". */
@@ -148,4 +148,11 @@ export function keyColumn(table: OpenTable, name: string, flag: string): string[
     );
   }
   return keys;
+}
+
+/** Refuses a column that spells one label in two ways. */
+export function requireOneSpelling(table: Table, name: string, labels: readonly string[]): void {
+  const found = findRespelling(labels);
+  if (found)
+    throw new InputError(`${table.source}, ${rowName(table, labels.indexOf(found.label))}: ${name} ${found.problem}`);
 }

@@ -2,7 +2,7 @@
 import { InputError } from "../errors.js";
 import type { Outline, Point } from "../spatial/contiguity.js";
 import { type Bounds, boundsOf, cellAt, cellCentre } from "../spatial/grid.js";
-import { EARTH_RADIUS, planarProjection } from "../spatial/projection.js";
+import { METRES_A_DEGREE, planarProjection } from "../spatial/projection.js";
 import { type Sample, sampleArea, valueAt } from "../spatial/quadrature.js";
 import { isInDegrees } from "./coordinates.js";
 import { positionsOf } from "./ids.js";
@@ -10,7 +10,6 @@ import { type AreaMap, mapCentroids, mapIds, mapOutlines } from "./map.js";
 import type { RasterInput } from "./raster.js";
 import { count, quote, quotedList } from "./wording.js";
 
-const METRES_A_DEGREE = (EARTH_RADIUS * Math.PI) / 180;
 /** An area is sampled at this many points or more, and at up to the most if that gives each raster cell several. */
 const SAMPLES = { least: 400, most: 20_000, aCell: 16 };
 

@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../errors.js";
 import { requireWithinLimit } from "./limits.js";
-import { quote } from "./wording.js";
+import { emptyFile, quote } from "./wording.js";
 
 export interface TextOptions {
   /** The encoding of a file that is neither UTF-8 nor UTF-16, such as "windows-1251". */
@@ -96,7 +96,7 @@ export function decodeText(bytes: Uint8Array, source: string, settings: TextSett
     );
   }
   if (text.includes("\0")) throw notText();
-  if (!/\S/.test(text)) throw new InputError(`${source} is empty. Check that it is the right file.`);
+  if (!/\S/.test(text)) throw emptyFile(source);
   // Old DOS programs end a file with Ctrl-Z.
   return (text.endsWith("\x1A") ? text.slice(0, -1) : text).replace(/\r+\n?/g, (ends) =>
     ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length),

@@ -1,5 +1,6 @@
 // Phrases that the messages about input share.
 import leven from "leven";
+import { InputError } from "../errors.js";
 
 const MAX_LISTED = 8;
 const MAX_QUOTED = 60;
@@ -16,6 +17,14 @@ export function list<Item>(items: readonly Item[], describe: (item: Item) => str
 
 export function quotedList(items: readonly string[]): string {
   return list(items, quote);
+}
+
+export const emptyFile = (source: string): InputError =>
+  new InputError(`${source} is empty. Check that it is the right file.`);
+
+/** Adds the notices that are not there already. */
+export function addNotices(notices: string[], added: readonly string[]): void {
+  for (const notice of added) if (!notices.includes(notice)) notices.push(notice);
 }
 
 /** As in "1 area" and "2 areas". */

@@ -2,8 +2,8 @@
 import { baseFamily } from "../models/dataset.js";
 import type { Fitted } from "./estimate.js";
 import type { Job } from "./job.js";
+import { ratiosOf } from "./ratios.js";
 import type { Analysis, AreaResult } from "./result.js";
-import { ratiosOf } from "./workflow/ratios.js";
 
 export interface AnalysisParts extends Partial<Pick<Analysis, "check" | "candidates" | "edges" | "findings">> {
   readonly command: string;

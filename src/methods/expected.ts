@@ -4,6 +4,7 @@ import { InputError } from "../errors.js";
 import { amounts, rowOfEach, stratumNames } from "../input/strata.js";
 import { findColumn, keyColumn, type OpenTable, rowName, type TableInput, toTable } from "../input/table.js";
 import { list } from "../input/wording.js";
+import { sum } from "../numerics/vector.js";
 import { flag, INPUT_OPTIONS, parseOptions, text } from "./options.js";
 
 const PER_ERROR = "a number above 0, such as 100000";
@@ -49,14 +50,7 @@ function totals(groups: readonly string[], values: readonly number[]): Map<strin
   groups.forEach((group, row) => {
     if (!members.get(group)?.push(values[row])) members.set(group, [values[row]]);
   });
-  return new Map(
-    Array.from(members, ([group, own]) => [
-      group,
-      Float64Array.from(own)
-        .sort()
-        .reduce((sum, value) => sum + value),
-    ]),
-  );
+  return new Map(Array.from(members, ([group, own]) => [group, sum(Float64Array.from(own).sort())]));
 }
 
 /** Cases over population in each stratum, from the rows whose cases are known. NaN where there are no people. */

@@ -1,6 +1,6 @@
 // Approximates one model's posterior without sampling, and says plainly when the approximation cannot be trusted.
 import { InputError } from "../errors.js";
-import { addCriteria, noCriteria } from "../inference/criteria/criteria.js";
+import { addCriteria, HIGH_PARETO_K, noCriteria } from "../inference/criteria/criteria.js";
 import { cellPosterior, distributionOf } from "../inference/nested/cells.js";
 import { type ImportanceTest, importanceTests } from "../inference/nested/importance.js";
 import { integrate, type Mixture } from "../inference/nested/integrate.js";
@@ -17,7 +17,7 @@ import type { LaplaceReport, PointwiseCriteria, Risk } from "./result.js";
 const DRAWN_VALUES = 4e6;
 const [FEWEST_DRAWS, USUAL_DRAWS] = [100, 1000];
 /** docs/laplace.md explains these measures, and shows them beside the true errors. */
-const LIMITS = { paretoK: 0.7, error: 0.1, displacement: 5, efficiency: 0.75 };
+const LIMITS = { paretoK: HIGH_PARETO_K, error: 0.1, displacement: 5, efficiency: 0.75 };
 
 export async function approximateModel(job: Job, { name, model }: EstimateRequest): Promise<Fitted> {
   const { backend } = job.settings;

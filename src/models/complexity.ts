@@ -9,6 +9,7 @@ import { rankOf } from "./dependence/dependence.js";
 import type { Intrinsic } from "./dependence/intrinsic.js";
 import type { Complexity } from "./distributions.js";
 import { type Positive, type Proportion, proportionByLogOdds } from "./hyperparameter.js";
+import { expit } from "./likelihoods/logistic.js";
 
 const GRID = { start: -12, step: 0.75, intervals: 32, refinement: 8 };
 const KNOTS = { start: GRID.start, spacing: GRID.step / GRID.refinement };
@@ -80,7 +81,7 @@ export function complexityShare(name: string, { limit, probability }: Complexity
   return proportionByLogOdds(
     name,
     throughDistance(
-      (logOdds) => Math.log(distanceAt(1 / (1 + Math.exp(-logOdds))) / farthest),
+      (logOdds) => Math.log(distanceAt(expit(logOdds)) / farthest),
       (distance) => Math.log(-rate / Math.expm1(-rate)) - rate * distance,
     ),
   );

@@ -95,10 +95,19 @@ export function periodOf(dataset: Dataset, period: number): Dataset {
   };
 }
 
+type Observations = Pick<Dataset, "response" | "offset" | "trials">;
+
 /** Whether a cell has a likelihood term: its response is known, and something was expected or tried there. */
-export function isInformative(dataset: Pick<Dataset, "response" | "offset" | "trials">, cell: number): boolean {
+export function isInformative(dataset: Observations, cell: number): boolean {
   return !Number.isNaN(dataset.response[cell]) && dataset.offset[cell] !== -Infinity && dataset.trials?.[cell] !== 0;
 }
+
+export function informativeCells(dataset: Observations): number[] {
+  return [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
+}
+
+/** The expected count or population behind an offset. Rounding undoes the error of exp(log(size)). */
+export const sizeFromOffset = (offset: number): number => Number(Math.exp(offset).toPrecision(14));
 
 /** The rough size of a variance on the scale of the linear predictor, from which to search. */
 export function typicalVariance(dataset: Dataset): number {

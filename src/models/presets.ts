@@ -1,6 +1,8 @@
 // The models on the whole graph that can be asked for by name.
 import { fullMask } from "../spatial/graph.js";
+import { bernardinelliModel, knorrHeldModel, macNabDeanModel, ugarteModel, wallerModel } from "./additive.js";
 import type { Dataset, EffectKind } from "./dataset.js";
+import { sharedComponentModel } from "./diseases.js";
 import type { LatentModel } from "./model.js";
 import { poissonGammaModel } from "./poisson-gamma.js";
 import type { Priors } from "./priors.js";
@@ -8,14 +10,6 @@ import { regression } from "./regression.js";
 import { autoregressiveModel, separateModel } from "./spacetime.js";
 import { overAreas, type Rho, spatialModel } from "./spatial.js";
 import { EFFECTS } from "./terms/library.js";
-import {
-  bernardinelliModel,
-  knorrHeldModel,
-  macNabDeanModel,
-  sharedComponentModel,
-  ugarteModel,
-  wallerModel,
-} from "./trends.js";
 
 export interface Preset {
   readonly leastPeriods: number;

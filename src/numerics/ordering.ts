@@ -56,7 +56,7 @@ function workOf({ starts, targets }: Graph, order: Int32Array): number {
 }
 
 /** The order in which to eliminate the nodes of a graph, given each node's distinct neighbours. */
-export function minimumDegreeOrder(adjacency: readonly (readonly number[])[]): Int32Array {
+export function fillReducingOrder(adjacency: readonly (readonly number[])[]): Int32Array {
   const graph = graphOf(adjacency);
   const greedy = greedyOrder(graph, new Uint8Array(adjacency.length));
   const work = workOf(graph, greedy);

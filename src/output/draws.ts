@@ -59,7 +59,7 @@ function header(
   return `${comments.join("")}# Elapsed Time: see summary.json\n${names.join(",")}\n`;
 }
 
-/** Writes 7 significant digits, all that float32 holds. The built-in formatter would take longer than the sampling did. */
+/** Writes 7 significant digits, all that float32 holds. The built-in formatter takes longer than the sampling. */
 function writeShort(bytes: Buffer, at: number, value: number): number {
   if (!(value >= 1e-5 && value < 1e6)) return at + bytes.write(value.toPrecision(7), at);
   let decimals = 1;

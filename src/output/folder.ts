@@ -1,6 +1,5 @@
 // Puts a set of files into a results folder. Only the files of an earlier run are ever replaced, and only once all the
 // new ones have been written. The summary is there only while the folder holds one whole run.
-
 import { access, constants, mkdir, readFile, rename, rm, rmdir } from "node:fs/promises";
 import { dirname, join, resolve, sep } from "node:path";
 import { InputError } from "../errors.js";

@@ -1,8 +1,9 @@
 // Graph Laplacians, and the log determinants that the Leroux prior needs from them.
-import { analyse, factorise, logDeterminant, type Pattern } from "../numerics/cholesky.js";
-import { minimumDegreeOrder } from "../numerics/ordering.js";
-import { rowsOf, type SparseMatrix } from "../numerics/sparse.js";
+import { logDeterminant } from "../numerics/cholesky.js";
+import { fillReducingOrder } from "../numerics/ordering.js";
+import type { SparseMatrix } from "../numerics/sparse.js";
 import { type AreaGraph, type EdgeMask, neighbourLists } from "./graph.js";
+import { pencilOf } from "./pencil.js";
 
 /** `weight` times the Laplacian of the kept edges, plus `ridge` times the identity. */
 export function laplacian(graph: AreaGraph, mask: EdgeMask, weight = 1, ridge = 0): SparseMatrix {
@@ -32,24 +33,8 @@ const orders = new WeakMap<AreaGraph, Int32Array>();
 
 /** The function (weight, ridge) => log det(weight L + ridge I), for the Laplacian L of the kept edges. */
 export function laplacianLogDeterminant(graph: AreaGraph, mask: EdgeMask): (weight: number, ridge: number) => number {
-  const order = orders.get(graph) ?? minimumDegreeOrder(neighbourLists(graph));
+  const order = orders.get(graph) ?? fillReducingOrder(neighbourLists(graph));
   orders.set(graph, order);
-  const matrix = laplacian(graph, mask);
-  const { pattern, slots } = analyse(order, rowsOf(matrix), matrix.indices);
-  const problem = { pattern, slots, entries: matrix.values, work: new Float64Array(pattern.rows.length) };
-  return (weight, ridge) => logDeterminantAt(problem, weight, ridge);
-}
-
-interface Analysed {
-  readonly pattern: Pattern;
-  readonly slots: Int32Array;
-  readonly entries: Float64Array;
-  readonly work: Float64Array;
-}
-
-function logDeterminantAt({ pattern, slots, entries, work }: Analysed, weight: number, ridge: number): number {
-  work.fill(0);
-  for (let index = 0; index < slots.length; index++) work[slots[index]] = weight * entries[index];
-  for (let step = 0; step < pattern.order.length; step++) work[pattern.starts[step]] += ridge;
-  return factorise(pattern, work) ? logDeterminant(pattern, work) : Number.NaN;
+  const { pattern, factor } = pencilOf(laplacian(graph, mask), order);
+  return (weight, ridge) => logDeterminant(pattern, factor(weight, ridge));
 }

@@ -4,6 +4,8 @@ import type { Point } from "./contiguity.js";
 /** The mean radius, in metres. */
 export const EARTH_RADIUS = 6_371_008.8;
 const RADIANS = Math.PI / 180;
+/** Along a meridian. */
+export const METRES_A_DEGREE = (EARTH_RADIUS * Math.PI) / 180;
 
 function unitVector([longitude, latitude]: Point): [number, number, number] {
   const ring = Math.cos(latitude * RADIANS);

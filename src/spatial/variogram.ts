@@ -1,5 +1,6 @@
 // The empirical variogram of values at sites on a plane, and its envelope under independence.
 import { deriveKey, type Key, RandomStream } from "../numerics/random.js";
+import { mean } from "../numerics/vector.js";
 import type { Point } from "./contiguity.js";
 
 /** All the pairs of 2,000 sites. With more, this many are drawn at random, which bounds the time and the memory. */
@@ -114,7 +115,7 @@ export function variogramEnvelope({ bins }: SitePairs, values: Float64Array, shu
   }
   const statistics = new Float64Array(shuffles + 1);
   for (const own of gammas) {
-    const centre = own.reduce((total, gamma) => total + gamma, 0) / own.length;
+    const centre = mean(own);
     const squares = own.reduce((total, gamma) => total + (gamma - centre) ** 2, 0);
     // A bin that holds every pair differs between shuffles by rounding alone.
     if (squares <= 1e-20 * centre ** 2 * own.length) continue;

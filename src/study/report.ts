@@ -1,7 +1,7 @@
 // A study's report: what happened, a table of the main scores, and a box plot of each score.
 import { count } from "../input/wording.js";
 import { boxPlot, chart } from "../output/report/chart.js";
-import { numberText } from "../output/report/markup.js";
+import { numberText } from "../output/report/numbers.js";
 import type { Page, Section, Verdict } from "../output/report/page.js";
 import { table } from "../output/report/table.js";
 import { countOf, type Group, type ScoreInfo, type StudyResults, valuesOf } from "./results.js";

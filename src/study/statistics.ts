@@ -1,6 +1,6 @@
 // Summaries of a score over replicates, with their Monte Carlo errors, and a test that ranks are uniform.
+import { quantilesOf } from "../numerics/quantiles.js";
 import { mean, sum } from "../numerics/vector.js";
-import { quantilesOf } from "../output/report/markup.js";
 
 const NORMAL_95 = 1.959964;
 

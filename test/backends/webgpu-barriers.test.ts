@@ -29,17 +29,17 @@ function* scheduleEvents(image, input, vectors) {
 }
 
 function* events(lines, image) {
-  let length;
+  let length = 0;
   for (const line of lines) {
     const numbers = (pattern) => line.match(pattern)?.slice(1).map(Number);
-    length = line === "}" ? undefined : (numbers(/^for .* i < (\d+)u/)?.[0] ?? length);
+    length = line === "}" ? 0 : (numbers(/^for .* i < (\d+)u/)?.[0] ?? length);
     if (line === "sync();") yield BARRIER;
     const applied = numbers(/^applyRows\(at(\d+), (\d+)u, (\d+)u/);
     if (applied) yield* scheduleEvents(image, applied[0], applied.slice(1));
     for (const [, verb, address] of line.matchAll(/(load|store)\((\d+)u/g)) {
       const [start, writes] = [Number(address), verb === "store"];
       if (length || writes) {
-        for (let entry = 0; entry < (length ?? 1); entry++) yield { thread: entry % TEAM, word: start + entry, writes };
+        for (let entry = 0; entry < (length || 1); entry++) yield { thread: entry % TEAM, word: start + entry, writes };
       } else {
         const [first, last = first] = numbers(/u \+ (\d+)\)/) ?? [0, ...numbers(/(\d+)u\)\);$/)];
         for (let entry = first; entry <= last; entry++) yield { thread: EVERY_THREAD, word: start + entry };

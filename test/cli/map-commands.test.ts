@@ -6,8 +6,8 @@ import * as assert from "uvu/assert";
 import { compare, surface } from "../../src/index.js";
 import { presentComparison } from "../../src/output/compare/present.js";
 import { toCsv } from "../../src/output/csv.js";
+import { presentationFiles } from "../../src/output/presentation.js";
 import { presentSurface } from "../../src/output/surface/present.js";
-import { workflowFiles } from "../../src/output/workflow/files.js";
 import { loadRegion } from "../../src/study/region.js";
 import { arealis, readJson, readRows, scratchFolder } from "../support/cli.js";
 import { close } from "../support/close.js";
@@ -95,7 +95,7 @@ test("no file of a map with no cases, or of scattered places, holds NaN", async 
   ];
   assert.is(shown[0].summary.measures.psnr_max.statistic, "Infinity");
   for (const own of shown) {
-    for (const [name, contents] of workflowFiles("test", own, {}, true))
+    for (const [name, contents] of presentationFiles("test", own, {}, true))
       if (!name.endsWith(".tif"))
         assert.not.match(contents().replace(/<script type="module">.*<\/script>/s, ""), /NaN|undefined/, name);
   }

@@ -4,7 +4,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { fit, holdout, predictive, rank, select, writeResults } from "../../src/index.js";
 import { toCsv } from "../../src/output/csv.js";
-import { workflowFiles } from "../../src/output/workflow/files.js";
+import { presentationFiles } from "../../src/output/presentation.js";
 import { presentHoldout, presentPredictive, presentSelect } from "../../src/output/workflow/present.js";
 import { arealis, readJson, readRows, scratchFolder } from "../support/cli.js";
 import { close } from "../support/close.js";
@@ -59,7 +59,7 @@ test("the other steps write their tables and reports", async () => {
     "steps.csv": presentSelect(await select(inputs)),
   };
   for (const [name, presentation] of Object.entries(shown)) {
-    const files = workflowFiles("step", presentation, {}, true);
+    const files = presentationFiles("step", presentation, {}, true);
     assert.ok(files.get(name)().split("\n").length > 3);
     assert.match(files.get("report.html")(), presentation.title);
     assert.not.match(

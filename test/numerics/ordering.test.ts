@@ -5,7 +5,7 @@ import { eliminationTree, stepsOf } from "../../src/numerics/cholesky/tree.js";
 import { graphOf } from "../../src/numerics/ordering/graph.js";
 import { greedyOrder } from "../../src/numerics/ordering/greedy.js";
 import { SEPARATOR, separate } from "../../src/numerics/ordering/separator.js";
-import { minimumDegreeOrder } from "../../src/numerics/ordering.js";
+import { fillReducingOrder } from "../../src/numerics/ordering.js";
 
 const range = (size) => Array.from({ length: size }, (_, index) => index);
 const sorted = (nodes) => [...nodes].sort((one, other) => one - other);
@@ -51,9 +51,9 @@ const graphs = fc
   );
 
 test("every node of any graph is ordered once", () => {
-  assert.is(minimumDegreeOrder([]).length, 0);
+  assert.is(fillReducingOrder([]).length, 0);
   fc.assert(
-    fc.property(graphs, (adjacency) => assert.equal(sorted(minimumDegreeOrder(adjacency)), range(adjacency.length))),
+    fc.property(graphs, (adjacency) => assert.equal(sorted(fillReducingOrder(adjacency)), range(adjacency.length))),
   );
 });
 
@@ -76,14 +76,14 @@ test("a tree is eliminated without fill", () => {
         picks.length + 1,
         picks.map((pick, node) => [node + 1, pick % (node + 1)]),
       );
-      assert.is(treeOf(adjacency, minimumDegreeOrder(adjacency)).fill, picks.length);
+      assert.is(treeOf(adjacency, fillReducingOrder(adjacency)).fill, picks.length);
     }),
   );
 });
 
 test("a square lattice fills less than George's bound for nested dissection, and half as much as a band", () => {
   const adjacency = lattice(80, 80);
-  const { fill } = treeOf(adjacency, minimumDegreeOrder(adjacency));
+  const { fill } = treeOf(adjacency, fillReducingOrder(adjacency));
   assert.ok(fill < (31 / 4) * 80 ** 2 * Math.log2(80));
   assert.ok(fill < treeOf(adjacency, range(80 ** 2)).fill / 2);
 });
@@ -107,9 +107,9 @@ test("no edge crosses a separator, even among islands and cliques", () => {
 
 test("a cube is dissected, the same way each time, for less work than greedy elimination leaves", () => {
   const adjacency = lattice(18, 18, 18);
-  const order = minimumDegreeOrder(adjacency);
+  const order = fillReducingOrder(adjacency);
   assert.equal(sorted(order), range(adjacency.length));
-  assert.equal(minimumDegreeOrder(adjacency), order);
+  assert.equal(fillReducingOrder(adjacency), order);
   const greedy = greedyOrder(graphOf(adjacency), new Uint8Array(adjacency.length));
   assert.ok(treeOf(adjacency, order).work < treeOf(adjacency, greedy).work);
 });

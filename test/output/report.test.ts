@@ -118,6 +118,18 @@ test("an analysis with no draws, candidates or map has the rest", async () => {
   assert.not.match(files["report.html"], /Converged|R-hat/);
 });
 
+test("only a covariate gets a rate ratio, though another parameter's name begins with its own", async () => {
+  const analysis = latticeAnalysis(4, 4);
+  for (const name of ["(Intercept)", "a", "alpha1"]) {
+    analysis.parameters[name] = analysis.parameters.tau2;
+    analysis.priors[name] = "normal(0, 1)";
+  }
+  analysis.options.formula = "y ~ a";
+  analysis.ratios = { "(Intercept)": { mean: 2.7 }, a: { mean: 2.7 } };
+  const figure = (await rendered(analysis))["figures/coefficients.svg"];
+  assert.equal(figure.match(/(?<=end">)[^<]+/g), ["a"]);
+});
+
 test("areas without a polygon are counted", async () => {
   const map = latticeMap(4, 4);
   map.features[1].geometry = null;

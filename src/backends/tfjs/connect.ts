@@ -1,10 +1,11 @@
 // Loads tfjs on demand and connects it to CUDA, WebGPU or the CPU.
 import { createRequire } from "node:module";
 import { InputError } from "../../errors.js";
+import { firstLine } from "../messages.js";
 import { DeviceError } from "../sampler.js";
 import { ADAPTER_OPTIONS, factsOf, loadGpu, NO_ADAPTER } from "../webgpu/adapter.js";
 import { surveyAdapter } from "../webgpu/survey.js";
-import { type Connection, type EngineName, firstLine, HABITS, type Tf } from "./engine.js";
+import { type Connection, type EngineName, HABITS, type Tf } from "./engine.js";
 
 const CUDA_PACKAGE = "@tensorflow/tfjs-node-gpu";
 const CORE_PACKAGE = "@tensorflow/tfjs-core";

@@ -1,5 +1,6 @@
 // One of tfjs's engines, with tensors scoped, and with whatever goes wrong on its device turned into a DeviceError.
 import type * as Core from "@tensorflow/tfjs-core";
+import { firstLine } from "../messages.js";
 import { DeviceError } from "../sampler.js";
 
 export type Tf = typeof Core;
@@ -105,8 +106,4 @@ export class Engine {
     const advice = "Try fewer --chains, or --backend wasm.";
     return new DeviceError(`tfjs failed on ${this.connection.description}: ${firstLine(cause)}. ${advice}`, { cause });
   }
-}
-
-export function firstLine(error: unknown): string {
-  return (error instanceof Error ? error.message : String(error)).split("\n")[0].replace(/\.$/, "");
 }

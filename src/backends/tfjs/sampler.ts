@@ -1,4 +1,5 @@
 // The tfjs backend: our differentiated graph as batched tfjs operations, on CUDA, WebGPU or the CPU.
+import { batches } from "../batches.js";
 import { orImpossible } from "../rules.js";
 import type { Block, Chain, Plan, Point, Probe, Sampler, Target } from "../sampler.js";
 import { columnOf, fromColumns, join } from "./arithmetic.js";
@@ -16,21 +17,6 @@ const DEFAULT_CHAINS = { accelerated: 64, otherwise: 8 };
 /** Without an engine, takes that in AREALIS_TFJS_ENGINE, or else the first that works. */
 export async function openTfjs(targets: readonly Target[], engine?: EngineName): Promise<Sampler> {
   return new TfjsSampler(await chooseEngine(engine), targets);
-}
-
-/** Splits items into runs of at most `limit` lanes, except that one item is never split. */
-function batches<Item>(items: readonly Item[], lanesOf: (item: Item) => number, limit: number): Item[][] {
-  const runs: Item[][] = [];
-  let lanes = Infinity;
-  for (const item of items) {
-    if (lanes + lanesOf(item) > limit) {
-      runs.push([]);
-      lanes = 0;
-    }
-    runs[runs.length - 1].push(item);
-    lanes += lanesOf(item);
-  }
-  return runs;
 }
 
 /** The targets of one form, which run together. They are compiled when first needed. */

@@ -1,5 +1,6 @@
 // Loads Dawn, the WebGPU implementation, on demand.
 import { InputError } from "../../errors.js";
+import { firstLine } from "../messages.js";
 
 // Dawn would otherwise have the driver clear workgroup memory, which makes shaders slow to compile.
 const DAWN_OPTIONS = ["disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension"];
@@ -16,7 +17,7 @@ export function loadGpu(): Promise<GPU> {
     },
     (error: Error) => {
       throw new InputError(
-        `The optional package webgpu did not load (${error.message.split("\n")[0]}). ` +
+        `The optional package webgpu did not load (${firstLine(error)}). ` +
           "Install it with `npm install webgpu`, or use --backend wasm.",
       );
     },

@@ -1,6 +1,7 @@
 // Runs one batch of chains on the device: uploads their state, issues the dispatches of a block, and reads it back.
 import type { Kernel } from "../../../shaders/iteration.js";
 import { BINDINGS, JOB_FIELDS, type JobField, PURPOSES } from "../../../shaders/memory.js";
+import { isKept } from "../rules.js";
 import { type Block, type Chain, keptCount, MOST_STEPS, type Plan, type Probe, stepCount } from "../sampler.js";
 import { type Budget, bufferWords, type Shelf } from "./capacity.js";
 import type { Gpu, Limits, Shader } from "./device.js";
@@ -122,7 +123,7 @@ export class Batch {
         const last = Math.min(first + mostRuns, weighings);
         yield { kernel: "settle", iteration, first, last, runs: last - first };
       }
-      if (plan.keepEvery > 0 && (iteration + 1) % plan.keepEvery === 0) {
+      if (isKept(plan, iteration)) {
         yield { kernel: "exchange", iteration, place: place++, kept, runs: 1 };
       } else if (this.lanes.count > chains.length) yield { kernel: "exchange", iteration, runs: 1 };
     }

@@ -1,6 +1,7 @@
 // Fits a job to a device: how threads map to lanes, which targets share buffers, and which chains run together.
 import { BINDINGS } from "../../../shaders/memory.js";
 import { InputError } from "../../errors.js";
+import { batches } from "../batches.js";
 import type { Chain } from "../sampler.js";
 import type { Compiled, Mapping, Structure } from "./compile.js";
 import type { Limits } from "./device.js";
@@ -97,20 +98,10 @@ export function batchesOf(chains: readonly Chain[], shelf: Shelf, limits: Limits
   const groupWords = abreast * Math.max(stateSize, workSize);
   const groups = Math.min(Math.floor(bufferWords(limits) / groupWords), limits.maxComputeWorkgroupsPerDimension);
   const most = Math.min(groups * abreast, budget.total / (team * shelf.effort));
-  const batches: Chain[][] = [];
-  let lanes = Infinity;
-  for (const chain of chains) {
-    const rungs = chain.lanes.length;
-    if (rungs > groups * abreast) {
-      const fix = rungs > 1 ? "fewer --temperatures, or " : "";
-      throw tooLarge("One chain needs", Math.ceil(rungs / abreast) * groupWords, groups * groupWords, fix);
-    }
-    if (lanes + rungs > most) {
-      batches.push([]);
-      lanes = 0;
-    }
-    batches[batches.length - 1].push(chain);
-    lanes += rungs;
+  const rungs = chains.reduce((longest, { lanes }) => Math.max(longest, lanes.length), 0);
+  if (rungs > groups * abreast) {
+    const fix = rungs > 1 ? "fewer --temperatures, or " : "";
+    throw tooLarge("One chain needs", Math.ceil(rungs / abreast) * groupWords, groups * groupWords, fix);
   }
-  return batches;
+  return batches(chains, ({ lanes }) => lanes.length, most);
 }

@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { KERNELS, type Kernel } from "../../../shaders/iteration.js";
 import { BINDINGS } from "../../../shaders/memory.js";
 import { InputError } from "../../errors.js";
+import { firstLine } from "../messages.js";
 import { DeviceError } from "../sampler.js";
 import { ADAPTER_OPTIONS, type AdapterFacts, factsOf, loadGpu, NO_ADAPTER } from "./adapter.js";
 
@@ -135,7 +136,7 @@ export class Gpu {
   }
 
   private failure(what: string, detail: string): DeviceError {
-    const reason = detail.trim().split("\n")[0].replace(/\.$/, "");
+    const reason = firstLine(detail);
     return new DeviceError(`The GPU ${this.facts.name} ${what}: ${reason}. Try fewer --chains, or --backend wasm.`);
   }
 }

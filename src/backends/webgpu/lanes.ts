@@ -1,10 +1,8 @@
 // Writes chains as the words of a state buffer, and reads them back.
+import { IMPOSSIBLE, PLAUSIBLE } from "../../../shaders/elementary.js";
 import { type Chain, emptyTally, type Lane, TALLIES, type Tally } from "../sampler.js";
 import { FIELDS, type Structure } from "./compile.js";
 
-/** As in shaders/elementary.ts. */
-const IMPOSSIBLE = -1e30;
-const PLAUSIBLE = 1e20;
 const fromDevice = (logarithm: number) => (logarithm > -PLAUSIBLE ? logarithm : -Infinity);
 
 export interface Outcome {

@@ -1,6 +1,9 @@
 // DIC, WAIC, PSIS-LOO and LMPL, accumulated one observation at a time so that memory does not grow with the map.
 import { type Pointwise, PointwiseAssessor } from "./pointwise.js";
 
+/** Above this, importance weights are unreliable (Vehtari et al. 2024). */
+export const HIGH_PARETO_K = 0.7;
+
 /** DIC, WAIC and LOOIC are on the deviance scale, so less is better. NaN if a log-likelihood is not finite. */
 export interface InformationCriteria {
   dic: number;

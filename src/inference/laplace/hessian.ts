@@ -1,9 +1,8 @@
 // The negative Hessian of a model's log density in its latent vector: AᵀWA + Σ weight K, where A maps the latent
 // vector to the linear predictor, W is the likelihood's curvature and each K is a penalty's matrix.
-
 import type { LatentModel } from "../../models/model.js";
 import { analyse, type Pattern } from "../../numerics/cholesky.js";
-import { minimumDegreeOrder } from "../../numerics/ordering.js";
+import { fillReducingOrder } from "../../numerics/ordering.js";
 import { recentResults } from "../../numerics/recent.js";
 import { type SparseMatrix, sideBySide } from "../../numerics/sparse.js";
 import { sum } from "../../numerics/vector.js";
@@ -88,7 +87,7 @@ function orderOf(turns: Uint8Array, first: Int32Array, second: Int32Array): Int3
     adjacency[row].push(column);
     adjacency[column].push(row);
   }
-  return minimumDegreeOrder(adjacency).toSorted((one, other) => turns[one] - turns[other]);
+  return fillReducingOrder(adjacency).toSorted((one, other) => turns[one] - turns[other]);
 }
 
 // Replicates and held-out splits have the same structure, so they share an order, and the pattern of each matrix that

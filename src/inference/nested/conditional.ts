@@ -2,8 +2,8 @@
 //
 // A cell's "remainder" is its log-likelihood less the quadratic that stands in for it. Taken alone, it changes the
 // evidence, and moves and skews the cell's predictor, by amounts that one-dimensional quadrature gives exactly. Cells
-// then act on one another through their moves, until these settle. For small remainders this is the simplified Laplace expansion of Rue,
-// Martino and Chopin (2009), and unlike that expansion it stays bounded for large ones.
+// then act on one another through their moves, until these settle. For small remainders this is the simplified
+// Laplace expansion of Rue, Martino and Chopin (2009), and unlike that expansion it stays bounded for large ones.
 import { multiply, multiplyTransposed } from "../../numerics/sparse.js";
 import { addScaled, dot, sum } from "../../numerics/vector.js";
 import { CandidateProblem, FINE, type Gaussian, type LaplaceProblem } from "../laplace/conditional.js";
@@ -103,8 +103,7 @@ export class Conditionals {
   /** A linear function's covariance with each cell's predictor, and its own variance. */
   spreadOf({ gaussian }: Conditional, slopes: Float64Array): { covariances: Float64Array; variance: number } {
     const image = this.own.solve(gaussian, slopes.slice());
-    const variance = image.reduce((total, value, index) => total + value * slopes[index], 0);
-    return { covariances: multiply(this.problem.structure.loading, image), variance };
+    return { covariances: multiply(this.problem.structure.loading, image), variance: dot(image, slopes) };
   }
 }
 

@@ -3,7 +3,7 @@ import { InputError } from "../../errors.js";
 import { parseNumber, tidy } from "../cells.js";
 import { requireWithinLimit } from "../limits.js";
 import type { Neighbours } from "../neighbours.js";
-import { quote } from "../wording.js";
+import { emptyFile, quote } from "../wording.js";
 
 export const WHOLE_NUMBER = /^\d+$/;
 
@@ -19,7 +19,7 @@ export function splitLines(text: string, source: string): Line[] {
     .split("\n")
     .map((content, index) => ({ fields: tidy(content).split(/\s+/), line: index + 1 }))
     .filter(({ fields }) => fields[0] !== "");
-  if (lines.length === 0) throw new InputError(`${source} is empty. Check that it is the right file.`);
+  if (lines.length === 0) throw emptyFile(source);
   return lines;
 }
 

@@ -4,7 +4,7 @@ import { parseNumber } from "../cells.js";
 import type { Neighbours } from "../neighbours.js";
 import { splitText } from "../tables/csv.js";
 import type { Grid } from "../tables/layout.js";
-import { count, matchName, quote } from "../wording.js";
+import { count, emptyFile, matchName, quote } from "../wording.js";
 import { LinkLists, unexpected } from "./lists.js";
 
 const END_NAME = /^(from|to|source|target|origin|destination|focal|neighbou?r|(node|id|area|v|x)?_?[12ij]?)(_?id)?$/i;
@@ -139,7 +139,7 @@ function readEdges(grid: Grid & { delimiter: string }, source: string, notices: 
 
 export function parseTabular(text: string, source: string, notices: string[], format?: "edges" | "matrix"): Neighbours {
   const grid = splitText(text.replace(/("[^"]*")|^#(?: .*)?$/gm, "$1"), source);
-  if (grid.rows.length === 0) throw new InputError(`${source} is empty. Check that it is the right file.`);
+  if (grid.rows.length === 0) throw emptyFile(source);
   const width = grid.rows[grid.rows.length - 1].length;
   const titles = Math.max(0, width > 2 ? grid.rows.findIndex((row) => row.filter(Boolean).length > 1) : 0);
   const padded = grid.rows.every((row) => row.at(-1) === "");

@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import { resemblesNumber } from "../cells.js";
 import type { Table } from "../table.js";
-import { count, list, quote } from "../wording.js";
+import { count, emptyFile, list, quote } from "../wording.js";
 
 /** Rows that are not empty, and the line or spreadsheet row of each. */
 export interface Grid {
@@ -46,7 +46,7 @@ function findNotes({ rows, lines }: Grid, header: number): number {
 }
 
 export function findTable(grid: Grid, source: string, unit: "line" | "row", notices: string[]): Table {
-  if (grid.rows.length === 0) throw new InputError(`${source} is empty. Check that it is the right file.`);
+  if (grid.rows.length === 0) throw emptyFile(source);
   const header = findHeader(grid.rows);
   const notes = findNotes(grid, header);
   const skip = (from: number, to: number, kind: string) => {

@@ -1,7 +1,7 @@
 // Scores a model on rows that it has not seen. They stay in the graph, with their responses blanked.
 import { InputError } from "../../errors.js";
 import { count } from "../../input/wording.js";
-import { type Dataset, isInformative, periodCount } from "../../models/dataset.js";
+import { type Dataset, informativeCells, periodCount } from "../../models/dataset.js";
 import { requireFullRank } from "../../models/formula/rank.js";
 import { RandomStream } from "../../numerics/random.js";
 import { logSumExp, mean, sum } from "../../numerics/vector.js";
@@ -61,10 +61,8 @@ export async function holdout(given: HoldoutOptions): Promise<HoldoutResult> {
   return { findings, warnings: all, converged, options: { ...split, ...settings }, scores, predictions };
 }
 
-const observedCells = (dataset: Dataset) => [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
-
 export function randomCells(job: Job, share: number): Set<number> {
-  const cells = observedCells(job.dataset);
+  const cells = informativeCells(job.dataset);
   const size = Math.floor(share * cells.length + 1e-9);
   if (size === 0) throw new InputError(`--share ${share} of ${count(cells.length, "observed row")} is none. Raise it.`);
   const order = new RandomStream(job.key("holdout")).permutation(cells.length);
@@ -73,7 +71,7 @@ export function randomCells(job: Job, share: number): Set<number> {
 
 function lastCells(dataset: Dataset, last: number): Set<number> {
   const periods = periodCount(dataset);
-  const cells = observedCells(dataset);
+  const cells = informativeCells(dataset);
   const held = cells.filter((cell) => cell >= (periods - last) * dataset.graph.ids.length);
   if (held.length === cells.length) {
     throw new InputError(
@@ -89,7 +87,7 @@ export async function predictHeldOut(inputs: Inputs, job: Job<FitSettings>, held
   const { dataset, settings } = job;
   const training = { ...dataset, response: dataset.response.map((value, cell) => (held.has(cell) ? NaN : value)) };
   try {
-    requireFullRank(training.design, observedCells(training));
+    requireFullRank(training.design, informativeCells(training));
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(`The rows that are not held out cannot be fitted alone. ${error.message}`);

@@ -1,8 +1,8 @@
 // Variance inflation factors, under the weights of the model without random effects.
-import { fitGlm } from "../../inference/glm.js";
-import { type Dataset, isInformative } from "../../models/dataset.js";
+import { fitGlm, workingWeights } from "../../inference/glm.js";
+import type { Dataset } from "../../models/dataset.js";
 import { cholesky, inverseFromFactor } from "../../numerics/dense.js";
-import { addScaled, dot, sum } from "../../numerics/vector.js";
+import { dot, sum } from "../../numerics/vector.js";
 
 /**
  * One for each group of the design's columns, in the model of those and the intercept. A group of d columns gets the
@@ -16,7 +16,8 @@ export function inflationFactors(dataset: Dataset, groups: readonly (readonly nu
     names: chosen.map((index) => names[index]),
     columns: chosen.map((index) => columns[index]),
   };
-  const weights = workingWeights({ ...dataset, design });
+  const reduced = { ...dataset, design };
+  const weights = workingWeights(reduced, fitGlm(reduced));
   const scaled = design.columns.slice(1).map((column) => {
     const centre = dot(column, weights) / sum(weights);
     const values = column.map((value, cell) => (value - centre) * Math.sqrt(weights[cell]));
@@ -36,18 +37,5 @@ export function inflationFactors(dataset: Dataset, groups: readonly (readonly nu
       return root ? 2 * sum(places.map((_, index) => Math.log(root[index * (places.length + 1)]))) : Infinity;
     };
     return Math.exp((logDeterminant(correlations) + logDeterminant(inverse)) / places.length);
-  });
-}
-
-function workingWeights(dataset: Dataset): Float64Array {
-  const { family, trials, offset, design } = dataset;
-  const predictor = offset.slice();
-  fitGlm(dataset).estimates.forEach((estimate, index) => {
-    addScaled(predictor, estimate, design.columns[index]);
-  });
-  return predictor.map((value, cell) => {
-    if (!isInformative(dataset, cell)) return 0;
-    if (family === "gaussian") return 1;
-    return trials ? trials[cell] / (2 + 2 * Math.cosh(value)) : Math.exp(value);
   });
 }

@@ -1,6 +1,6 @@
 // Posterior predictive checks: whether data replicated from a fitted model look like the data themselves.
 import { count } from "../../input/wording.js";
-import { type Dataset, isInformative } from "../../models/dataset.js";
+import { type Dataset, informativeCells } from "../../models/dataset.js";
 import { dot, mean, sum } from "../../numerics/vector.js";
 import { neighbourLists } from "../../spatial/graph.js";
 import { observation } from "../analysis.js";
@@ -45,9 +45,10 @@ export async function predictive(given: PredictiveOptions): Promise<PredictiveRe
   const { replicates, ...settings } = parseOptions(PREDICTIVE_OPTIONS, options);
   const whole = startJob(inputs, settings);
   const { dataset } = whole;
-  const cells = [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
+  const cells = informativeCells(dataset);
   const most = Math.min(replicates, Math.max(FEWEST_REPLICATES, Math.floor(MOST_VALUES / cells.length)));
-  const job = settings.method === "laplace" ? startJob(inputs, { draws: most, ...settings }, dataset) : whole;
+  const job =
+    settings.method === "laplace" ? startJob(inputs, { ...settings, draws: settings.draws ?? most }, dataset) : whole;
   const fitted = await fitJob(job);
   const { count: size, replicate } = replicator(job, fitted, most);
 

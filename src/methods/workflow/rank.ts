@@ -1,5 +1,6 @@
 // Ranks fits of the same data by their information criteria, with standard errors from the paired observations.
 import { InputError } from "../../errors.js";
+import { HIGH_PARETO_K } from "../../inference/criteria/criteria.js";
 import { meanOf, varianceOf } from "../../inference/diagnostics/moments.js";
 import { count } from "../../input/wording.js";
 import { sum } from "../../numerics/vector.js";
@@ -28,7 +29,6 @@ export interface RankResult extends Outcome {
     Record<Criterion, Standing>)[];
 }
 
-const HIGH_PARETO_K = 0.7;
 /** With fewer than 4 on the deviance scale between two models, the standard error is itself unreliable. */
 const LEAST_DIFFERENCE = 4;
 
@@ -85,7 +85,7 @@ export function rank({ runs, ...options }: RankOptions): RankResult {
 }
 
 function observationsOf(name: string, { areas, pointwise }: RankedRun) {
-  if (!pointwise) throw new InputError(`${name} has no pointwise criteria. Fit it again with this release.`);
+  if (!pointwise) throw new InputError(`${name} has no pointwise criteria. Give the result of a fit.`);
   return new Map(
     areas.flatMap(({ id, time, observed }, row) => {
       const terms = pointwise[row];

@@ -1,7 +1,5 @@
-// Sparse algebra that is done once, to build a model's matrices and normalising constants.
-import { analyse, factorise, type Pattern } from "../../numerics/cholesky.js";
-import { minimumDegreeOrder } from "../../numerics/ordering.js";
-import { forEachEntry, type SparseMatrix, sparseMatrix } from "../../numerics/sparse.js";
+// Sparse algebra that is done once, to build a model's matrices.
+import { type SparseMatrix, sparseMatrix } from "../../numerics/sparse.js";
 
 export function diagonal(values: ArrayLike<number>): SparseMatrix {
   return sparseMatrix(values.length, values.length, (add) => {
@@ -24,32 +22,4 @@ export function matrixProduct(left: SparseMatrix, right: SparseMatrix): SparseMa
       for (const [column, value] of sums) if (value !== 0) add(row, column, value);
     }
   });
-}
-
-export interface Pencil {
-  readonly pattern: Pattern;
-  /** The factor of weight × matrix + diag(ridges). The next call overwrites it. */
-  factor(weight: number, ridgeAt: (index: number) => number): Float64Array;
-}
-
-/** Factorises a symmetric matrix with any multiplier and any diagonal added. */
-export function pencilOf(matrix: SparseMatrix): Pencil {
-  const neighbours = Array.from({ length: matrix.rows }, (): number[] => []);
-  const rows: number[] = [];
-  forEachEntry(matrix, (row, column) => {
-    rows.push(row);
-    if (row !== column) neighbours[row].push(column);
-  });
-  const { pattern, slots } = analyse(minimumDegreeOrder(neighbours), Int32Array.from(rows), matrix.indices);
-  const values = new Float64Array(pattern.rows.length);
-  return {
-    pattern,
-    factor(weight, ridgeAt) {
-      values.fill(0);
-      for (let entry = 0; entry < slots.length; entry++) values[slots[entry]] = weight * matrix.values[entry];
-      for (let index = 0; index < matrix.rows; index++) values[pattern.starts[pattern.stepOf[index]]] += ridgeAt(index);
-      if (!factorise(pattern, values)) throw new Error("A precision matrix is not positive definite.");
-      return values;
-    },
-  };
 }

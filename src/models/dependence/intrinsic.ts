@@ -5,8 +5,8 @@ import { forEachEntry, type SparseMatrix, sparseMatrix } from "../../numerics/sp
 import { sum } from "../../numerics/vector.js";
 import { type AreaGraph, type Components, connectedComponents, fullMask, neighbourLists } from "../../spatial/graph.js";
 import { laplacian } from "../../spatial/laplacian.js";
+import { type Pencil, pencilOf } from "../../spatial/pencil.js";
 import { constant, datum } from "../../tensor/tensor.js";
-import { type Pencil, pencilOf } from "./algebra.js";
 import type { Dependence } from "./dependence.js";
 
 /** Each constraint costs a dense vector in every solve and every gradient. */

@@ -4,12 +4,13 @@ import { identity, type SparseMatrix } from "../../numerics/sparse.js";
 import { tabulate } from "../../numerics/tabulate.js";
 import { type AreaGraph, fullMask, neighbourLists } from "../../spatial/graph.js";
 import { laplacian } from "../../spatial/laplacian.js";
+import { pencilOf } from "../../spatial/pencil.js";
 import { shared } from "../../tensor/operations.js";
 import { interpolate } from "../../tensor/table.js";
 import { constant, datum, type Tensor } from "../../tensor/tensor.js";
 import { type FreeValues, logOf, type Positive, type Proportion } from "../hyperparameter.js";
 import { DETERMINANT_GRID } from "../terms/precision.js";
-import { diagonal, pencilOf } from "./algebra.js";
+import { diagonal } from "./algebra.js";
 import type { Dependence } from "./dependence.js";
 
 /** t => log det(e^t L + diag(ridges)), tabulated. */

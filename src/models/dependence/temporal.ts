@@ -2,9 +2,9 @@
 import { type SparseMatrix, sparseMatrix, transpose } from "../../numerics/sparse.js";
 import { constant } from "../../tensor/tensor.js";
 import type { Hyperparameter } from "../hyperparameter.js";
-import { lagParts } from "../terms/lags.js";
 import { matrixProduct } from "./algebra.js";
 import type { Dependence } from "./dependence.js";
+import { lagParts } from "./lags.js";
 
 const DIFFERENCES = { 1: [-1, 1], 2: [1, -2, 1] };
 

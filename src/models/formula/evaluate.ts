@@ -1,4 +1,5 @@
 // Computes the arithmetic in a formula over the columns of the data.
+import { mean, sum } from "../../numerics/vector.js";
 import {
   type Call,
   columnsIn,
@@ -128,10 +129,10 @@ function functionNamed(name: string): (value: number) => number {
 function standardise(call: Call, frame: Frame): Float64Array {
   const values = evaluate(plainArguments(call, 1)[0], frame);
   const known = values.filter((value, cell) => !Number.isNaN(value) && !frame.filled.has(cell));
-  const mean = known.reduce((total, value) => total + value, 0) / known.length;
-  const deviation = Math.sqrt(known.reduce((total, value) => total + (value - mean) ** 2, 0) / (known.length - 1));
+  const centre = mean(known);
+  const deviation = Math.sqrt(sum(known.map((value) => (value - centre) ** 2)) / (known.length - 1));
   if (known.every((value) => value === known[0]) || !(deviation > 0 && deviation < Infinity)) {
     throw formulaError(`${expressionText(call)} needs values with a finite spread above zero. Remove the term.`);
   }
-  return values.map((value) => (value - mean) / deviation);
+  return values.map((value) => (value - centre) / deviation);
 }

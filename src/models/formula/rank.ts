@@ -1,4 +1,5 @@
 // Checks that the data can tell a design's coefficients apart, and names those that it cannot.
+import { addScaled, dot } from "../../numerics/vector.js";
 import type { Design } from "../dataset.js";
 import { formulaError } from "./syntax.js";
 
@@ -6,12 +7,6 @@ import { formulaError } from "./syntax.js";
 const TOLERANCE = 1e-7;
 /** The share of a column's length that rounding alone can leave. */
 const ROUNDING = 1e-12;
-
-function dot(first: Float64Array, second: Float64Array): number {
-  let total = 0;
-  for (let index = 0; index < first.length; index++) total += first[index] * second[index];
-  return total;
-}
 
 /** Throws unless the design has full column rank over `cells`. This is a QR factorisation by Gram-Schmidt. */
 export function requireFullRank(design: Design, cells: readonly number[]): void {
@@ -49,12 +44,12 @@ export function requireFullRank(design: Design, cells: readonly number[]): void 
 }
 
 /** Makes `vector` orthogonal to the basis and returns its coordinates there. A second pass removes the rounding. */
-function removeProjections(vector: Float64Array, basis: readonly Float64Array[]): number[] {
+export function removeProjections(vector: Float64Array, basis: readonly Float64Array[]): number[] {
   const weights = basis.map(() => 0);
   for (let pass = 0; pass < 2; pass++) {
     basis.forEach((direction, index) => {
       const weight = dot(direction, vector);
-      for (let row = 0; row < vector.length; row++) vector[row] -= weight * direction[row];
+      addScaled(vector, -weight, direction);
       weights[index] += weight;
     });
   }

@@ -24,7 +24,9 @@ function distinct(terms: readonly Term[]): Term[] {
 }
 
 function interactions(left: readonly Term[], right: readonly Term[]): Term[] {
-  return left.flatMap((first) => right.map((second) => [...new Set([...first, ...second])].sort((a, b) => a - b)));
+  return left.flatMap((first) =>
+    right.map((second) => [...new Set([...first, ...second])].sort((one, other) => one - other)),
+  );
 }
 
 function arithmeticError(expression: Expression): Error {

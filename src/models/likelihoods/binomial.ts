@@ -4,6 +4,7 @@ import { binomial as binomialVariate } from "../../numerics/variates.js";
 import { data } from "../../tensor/tensor.js";
 import { type Dataset, isInformative } from "../dataset.js";
 import type { Likelihood } from "../term.js";
+import { expit, logit } from "./logistic.js";
 
 export function binomial(dataset: Dataset): Likelihood {
   const vectors = Array.from({ length: 6 }, () => new Float64Array(dataset.response.length));
@@ -15,7 +16,7 @@ export function binomial(dataset: Dataset): Likelihood {
     signs[cell] = 2 * successes > trials ? -1 : 1;
     const count = Math.min(successes, trials - successes);
     const share = (count + 0.5) / (trials + 1);
-    const logOdds = Math.log(share / (1 - share));
+    const logOdds = logit(share);
     const logChoose = logGamma(trials + 1) - logGamma(count + 1) - logGamma(trials - count + 1);
     counts[cell] = count;
     sizes[cell] = trials;
@@ -30,7 +31,7 @@ export function binomial(dataset: Dataset): Likelihood {
     signs: data(signs),
     saturated: data(saturated),
   };
-  const risk = (cell: number, predictor: number) => 1 / (1 + Math.exp(-predictor - dataset.offset[cell]));
+  const risk = (cell: number, predictor: number) => expit(predictor + dataset.offset[cell]);
   return {
     hyperparameters: [],
     constants,

@@ -5,12 +5,11 @@ import { identity, kronecker, type SparseMatrix, sparseMatrix } from "../../nume
 import { applyMatrix } from "../../tensor/linear.js";
 import { mapSource, type Source, shared, variantOf } from "../../tensor/operations.js";
 import { constant, data, type Tensor } from "../../tensor/tensor.js";
-import type { FreeValues, Hyperparameter } from "../hyperparameter.js";
+import type { FreeValues } from "../hyperparameter.js";
 import type { Penalty, Term } from "../term.js";
+import type { Scale } from "./effect.js";
 
-export interface FieldScale {
-  readonly hyperparameters: readonly Hyperparameter[];
-  logVariance(free: FreeValues): Tensor;
+export interface FieldScale extends Scale {
   /** The correlation between one period and the next. It is read only if there are several. */
   persistence(free: FreeValues): Tensor;
 }

@@ -2,9 +2,9 @@
 import { identity, kronecker } from "../../numerics/sparse.js";
 import { applyMatrix } from "../../tensor/linear.js";
 import { mapSource, shared, variantOf } from "../../tensor/operations.js";
+import { lagParts } from "../dependence/lags.js";
 import type { Hyperparameter } from "../hyperparameter.js";
 import type { Penalty, Term } from "../term.js";
-import { lagParts } from "./lags.js";
 import { type LerouxOptions, leroux } from "./leroux.js";
 
 export interface EvolvingOptions extends Pick<LerouxOptions, "precision" | "variance"> {

@@ -1,5 +1,6 @@
 // Turns the description of a random effect, from a formula or a preset, into terms.
 import { sparseMatrix } from "../../numerics/sparse.js";
+import { dot } from "../../numerics/vector.js";
 import { type AreaGraph, graphFromPairs } from "../../spatial/graph.js";
 import { type Dataset, type RandomEffect, typicalVariance } from "../dataset.js";
 import { formulaError } from "../formula/syntax.js";
@@ -39,7 +40,7 @@ export function randomTerms(dataset: Dataset, priors: Priors, effect: RandomEffe
     priors,
     label,
     copies,
-    typical: typicalVariance(dataset) / (weights ? meanSquare(weights) : 1),
+    typical: typicalVariance(dataset) / ((weights && dot(weights, weights) / weights.length) || 1),
     names: entryNames(effect, size),
     levelled: dataset.design.intercept && !weights,
     loading: sparseMatrix(entries.length, size, (add) => {
@@ -57,6 +58,3 @@ export function randomTerms(dataset: Dataset, priors: Priors, effect: RandomEffe
     })),
   );
 }
-
-const meanSquare = (values: Float64Array) =>
-  values.reduce((total, value) => total + value ** 2, 0) / values.length || 1;

@@ -2,9 +2,9 @@
 import { selector } from "../../numerics/sparse.js";
 import { shared } from "../../tensor/operations.js";
 import { constant, total } from "../../tensor/tensor.js";
+import { lagParts } from "../dependence/lags.js";
 import { type Hyperparameter, logOf, type Positive, reciprocalOf } from "../hyperparameter.js";
 import { structureOf, type Term } from "../term.js";
-import { lagParts } from "./lags.js";
 
 export interface TrendOptions {
   readonly areas: number;

@@ -3,8 +3,8 @@ import type { AreaMap } from "../../input/map.js";
 import type { CompareResult } from "../../methods/compare/compare.js";
 import type { Cell } from "../csv.js";
 import { joinRows } from "../geojson.js";
+import type { Presentation } from "../presentation.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "../workflow/files.js";
 import { compareSections } from "./sections.js";
 
 export function presentComparison(result: CompareResult, map?: AreaMap): Presentation {

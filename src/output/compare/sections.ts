@@ -8,7 +8,9 @@ import { type Atlas, atlasOf } from "../report/atlas.js";
 import { chart } from "../report/chart.js";
 import { choropleth } from "../report/choropleth.js";
 import { swatches, withKey } from "../report/colours.js";
-import { digitsFor, MUTED, numberText, rounded, staticFigure, tag, WIDTHS } from "../report/markup.js";
+import { staticFigure } from "../report/figure.js";
+import { MUTED, tag, WIDTHS } from "../report/markup.js";
+import { digitsFor, numberText, rounded } from "../report/numbers.js";
 import type { Block, Section } from "../report/page.js";
 
 type Area = CompareResult["areas"][number];

@@ -4,8 +4,8 @@ import type { GlobalTest } from "../../methods/explore/global.js";
 import type { ExploredArea, ExploreResult } from "../../methods/explore/result.js";
 import type { Cell, Row } from "../csv.js";
 import { joinRows } from "../geojson.js";
+import type { Presentation } from "../presentation.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "../workflow/files.js";
 import { exploreSections } from "./sections.js";
 
 const RATIOS = "sir sir_se sir_lower sir_upper eb_gamma eb_log_normal eb_marshall eb_marshall_local".split(" ");

@@ -6,7 +6,8 @@ import { atlasOf } from "../report/atlas.js";
 import { chart, type Mark } from "../report/chart.js";
 import { choropleth } from "../report/choropleth.js";
 import type { ColourScale } from "../report/colours.js";
-import { columnOf, extentOf, fixedText, INK } from "../report/markup.js";
+import { INK } from "../report/markup.js";
+import { columnOf, extentOf, fixedText } from "../report/numbers.js";
 import type { Block, Section } from "../report/page.js";
 import { table } from "../report/table.js";
 

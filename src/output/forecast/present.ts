@@ -4,6 +4,7 @@ import type { ForecastResult } from "../../methods/forecast/forecast.js";
 import type { Cell } from "../csv.js";
 import { joinRows } from "../geojson.js";
 import { residualBlock } from "../geostat/blocks.js";
+import type { Presentation } from "../presentation.js";
 import { atlasOf } from "../report/atlas.js";
 import { chart } from "../report/chart.js";
 import { choropleth } from "../report/choropleth.js";
@@ -11,7 +12,6 @@ import { MUTED } from "../report/markup.js";
 import type { Block, Section } from "../report/page.js";
 import { table } from "../report/table.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "../workflow/files.js";
 
 const MOST_ROC_POINTS = 400;
 const MOST_MODELS = 10;

@@ -3,7 +3,8 @@ import type { ResidualCheck } from "../../methods/geostat/residual-check.js";
 import type { Surface } from "../../methods/geostat/result.js";
 import { chart, type Mark } from "../report/chart.js";
 import type { ColourScale } from "../report/colours.js";
-import { numberText, type Titled } from "../report/markup.js";
+import type { Titled } from "../report/figure.js";
+import { numberText } from "../report/numbers.js";
 import type { Block } from "../report/page.js";
 import { raster } from "../report/raster.js";
 

@@ -2,12 +2,12 @@
 import type { AreaMap } from "../../input/map.js";
 import type { MisalignedResult } from "../../methods/geostat/misaligned.js";
 import { joinRows } from "../geojson.js";
+import type { Presentation } from "../presentation.js";
 import { atlasOf } from "../report/atlas.js";
 import { choropleth } from "../report/choropleth.js";
-import { numberText } from "../report/markup.js";
+import { numberText } from "../report/numbers.js";
 import type { Section } from "../report/page.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "../workflow/files.js";
 import { layerBlock, residualBlock } from "./blocks.js";
 import { surfaceFiles } from "./files.js";
 

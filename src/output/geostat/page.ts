@@ -4,7 +4,7 @@ import type { GeostatDetails, SdaResult, Surface } from "../../methods/geostat/r
 import type { AreaResult } from "../../methods/result.js";
 import { analysisPage } from "../report/analysis/page.js";
 import { chart } from "../report/chart.js";
-import { numberText } from "../report/markup.js";
+import { numberText } from "../report/numbers.js";
 import type { Page, Section } from "../report/page.js";
 import { layerBlock } from "./blocks.js";
 import { layerSuffixes } from "./files.js";

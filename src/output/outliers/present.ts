@@ -5,15 +5,16 @@ import type { Bandwidth, OutliersResult } from "../../methods/outliers/result.js
 import type { Risk } from "../../methods/result.js";
 import type { Cell } from "../csv.js";
 import { joinRows } from "../geojson.js";
+import type { Presentation } from "../presentation.js";
 import { atlasOf } from "../report/atlas.js";
 import { chart } from "../report/chart.js";
 import { choropleth } from "../report/choropleth.js";
 import { distinctColour } from "../report/colours.js";
-import { columnOf, estimateText, fixedText, INK } from "../report/markup.js";
+import { INK } from "../report/markup.js";
+import { columnOf, estimateText, fixedText } from "../report/numbers.js";
 import type { Block, Section } from "../report/page.js";
 import { table } from "../report/table.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "../workflow/files.js";
 
 type Scored = Pick<OutlierScoresResult, "areas" | "options">;
 

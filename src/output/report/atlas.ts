@@ -2,8 +2,10 @@
 import simplify from "simplify-js";
 import { InputError } from "../../errors.js";
 import { isInDegrees, parseDistance } from "../../input/coordinates.js";
+import { positionsOf } from "../../input/ids.js";
 import { type AreaMap, mapIds, mapOutlines } from "../../input/map.js";
 import type { Outline } from "../../spatial/contiguity.js";
+import { METRES_A_DEGREE } from "../../spatial/projection.js";
 import { type Line, type Point, sharedBorder } from "./borders.js";
 
 /** The longer side, in whole units. A unit is a quarter of a pixel in the largest figure. */
@@ -13,7 +15,6 @@ const MARGIN = 16;
 const TOLERANCE = 1;
 /** Borders this close, in units, coincide. */
 const COINCIDENT = 0.02;
-const METRES_PER_DEGREE = 111_195;
 
 /** One map's geometry. A page stores it once, however many figures use it. */
 export interface Atlas {
@@ -107,7 +108,7 @@ export function atlasOf(map: AreaMap, mapId: string, ids: readonly string[], sna
   const inDegrees = isInDegrees(map);
   const { scale, width, height, project } = projection(outlines, inDegrees);
   const { size, inMetres } = parseDistance(snap, "--snap");
-  const gap = inMetres ? size / (inDegrees ? METRES_PER_DEGREE : (map.metresPerUnit ?? 1)) : size;
+  const gap = inMetres ? size / (inDegrees ? METRES_A_DEGREE : (map.metresPerUnit ?? 1)) : size;
   const areas = outlines.map((rings) =>
     rings.filter(({ length }) => length > 0).map((ring) => ring.map(project).concat(project(ring[0]))),
   );
@@ -117,7 +118,7 @@ export function atlasOf(map: AreaMap, mapId: string, ids: readonly string[], sna
     height,
     paths: areas.map(areaPath),
     borders(pairs) {
-      const positions = new Map(ids.map((id, position) => [id, position]));
+      const positions = positionsOf(ids);
       const reach = Math.max(COINCIDENT, gap * scale);
       const ringsOf = (id: string) => areas[positions.get(id) ?? -1] ?? [];
       const lines = pairs.flatMap(([from, to]) => sharedBorder(ringsOf(from), ringsOf(to), reach));

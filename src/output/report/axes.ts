@@ -1,8 +1,8 @@
 // A chart's scales, with their ticks, grid lines and titles.
-// Observable Plot with linkedom took 0.9 s of CPU for a small report (0.36 s to load), which is longer than a small fit
-// takes. So figures are written as text, with d3's scales and colours alone (0.05 s to load).
+// A plotting library takes longer to load than a small fit takes to run, so figures are written as text, with d3's scales.
 import { scaleLinear, scaleLog } from "d3-scale";
-import { CHARACTER_WIDTH, clipped, extentOf, label, MUTED, numberText, tag } from "./markup.js";
+import { CHARACTER_WIDTH, clipped, label, MUTED, tag } from "./markup.js";
+import { extentOf, numberText } from "./numbers.js";
 
 export interface Axis {
   readonly label?: string;

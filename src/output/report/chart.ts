@@ -1,7 +1,10 @@
 // Charts of lines, points, bands and intervals, and box plots made from them.
+import { quantilesOf } from "../../numerics/quantiles.js";
 import { type Axis, type Frame, frameOf } from "./axes.js";
 import { distinctColour, swatches, withKey } from "./colours.js";
-import { extentOf, INK, MUTED, quantilesOf, staticFigure, type Titled, tag, widthOf } from "./markup.js";
+import { staticFigure, type Titled, widthOf } from "./figure.js";
+import { INK, MUTED, tag } from "./markup.js";
+import { extentOf } from "./numbers.js";
 import type { Block } from "./page.js";
 
 type Numbers = ArrayLike<number>;

@@ -2,18 +2,9 @@
 import type { Atlas } from "./atlas.js";
 import type { MapData } from "./client.js";
 import { type Classes, type ColourScale, classify, withKey } from "./colours.js";
-import {
-  type Drawing,
-  digitsFor,
-  figureHtml,
-  inlineSvg,
-  label,
-  rounded,
-  standaloneSvg,
-  type Titled,
-  tag,
-  WIDTHS,
-} from "./markup.js";
+import { type Drawing, figureHtml, inlineSvg, standaloneSvg, type Titled } from "./figure.js";
+import { label, tag, WIDTHS } from "./markup.js";
+import { digitsFor, rounded } from "./numbers.js";
 import type { Block, Store } from "./page.js";
 
 /** A line of the hover card. Its arrays are laid out as the map's values are. */

@@ -1,17 +1,11 @@
 // Sorts values into classes of colour, and draws the key. Every scheme can be read with the common colour blindnesses.
 import { scaleLinear } from "d3-scale";
 import { interpolateBlues, interpolateViridis, interpolateYlGnBu, schemePuOr, schemeRdBu } from "d3-scale-chromatic";
-import {
-  CHARACTER_WIDTH,
-  clipped,
-  type Drawing,
-  digitsFor,
-  label,
-  numberText,
-  quantilesOf,
-  rounded,
-  tag,
-} from "./markup.js";
+import { expit, logit } from "../../models/likelihoods/logistic.js";
+import { quantilesOf } from "../../numerics/quantiles.js";
+import type { Drawing } from "./figure.js";
+import { CHARACTER_WIDTH, clipped, label, tag } from "./markup.js";
+import { digitsFor, numberText, rounded } from "./numbers.js";
 
 /** Okabe and Ito's colours, the strongest first. */
 const DISTINCT = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#555555"];
@@ -22,7 +16,7 @@ const PALE = "#f7f7f7";
 const SPACINGS = {
   linear: [(value: number) => value, (value: number) => value],
   log: [Math.log, Math.exp],
-  logit: [(value: number) => Math.log(value / (1 - value)), (value: number) => 1 / (1 + Math.exp(-value))],
+  logit: [logit, expit],
 } as const;
 
 export type ColourScale =

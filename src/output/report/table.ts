@@ -1,5 +1,7 @@
 // A table of text and numbers.
-import { escaped, figureHtml, numberText, type Titled, tag } from "./markup.js";
+import { figureHtml, type Titled } from "./figure.js";
+import { escaped, tag } from "./markup.js";
+import { numberText } from "./numbers.js";
 import type { Block } from "./page.js";
 
 export interface Table extends Omit<Titled, "name"> {

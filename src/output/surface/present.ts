@@ -6,9 +6,9 @@ import { variogramFunction } from "../../spatial/variogram-fit.js";
 import type { Cell } from "../csv.js";
 import type { Contents } from "../folder.js";
 import { joinRows } from "../geojson.js";
+import type { Presentation } from "../presentation.js";
 import { asciiGrid, geoTiff } from "../raster.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "../workflow/files.js";
 import { rasterOf, surfaceSections } from "./sections.js";
 
 export function presentSurface(result: SurfaceResult, map?: AreaMap): Presentation {

@@ -6,14 +6,15 @@ import type { EventTrends, TrendsResult } from "../../methods/trends/trends.js";
 import { periodName } from "../../methods/trends/windows.js";
 import type { Cell, Row } from "../csv.js";
 import { joinRows } from "../geojson.js";
+import type { Presentation } from "../presentation.js";
 import { type Atlas, atlasOf } from "../report/atlas.js";
 import { chart, type Mark } from "../report/chart.js";
 import { choropleth } from "../report/choropleth.js";
-import { columnOf, INK } from "../report/markup.js";
+import { INK } from "../report/markup.js";
+import { columnOf } from "../report/numbers.js";
 import type { Block, Section } from "../report/page.js";
 import { table } from "../report/table.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "../workflow/files.js";
 
 /** More lines than this cannot be told apart. */
 const MOST_LINES = 12;

@@ -6,11 +6,12 @@ import type { RankResult } from "../../methods/workflow/rank.js";
 import type { SelectResult } from "../../methods/workflow/select.js";
 import type { SensitivityResult, SweepFit } from "../../methods/workflow/sensitivity.js";
 import type { Cell, Row } from "../csv.js";
+import type { Presentation } from "../presentation.js";
 import { chart } from "../report/chart.js";
-import { extentOf, INK } from "../report/markup.js";
+import { INK } from "../report/markup.js";
+import { extentOf } from "../report/numbers.js";
 import type { Block } from "../report/page.js";
 import { renamed } from "../tables.js";
-import type { Presentation } from "./files.js";
 
 const rowsOf = (records: readonly object[]): Row[] => records.map(renamed<Cell>);
 

@@ -32,7 +32,7 @@ export async function readSummary(folder: string): Promise<z.output<typeof STORE
 export async function readRun(folder: string): Promise<RankedRun> {
   const [summary, path] = [await readSummary(folder), join(folder, POINTWISE)];
   if (!summary.files.includes(POINTWISE))
-    throw new InputError(`${folder} has no ${POINTWISE}. Fit it again with this release.`);
+    throw new InputError(`${folder} has no ${POINTWISE}. Name the --out folder of a fit.`);
 
   const table = await readTable(path);
   const cell = (row: number, name: string) => {

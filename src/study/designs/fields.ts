@@ -1,6 +1,6 @@
 // Draws Gaussian fields over areas, and autoregressions of them over time.
 import { analyse, colour, factorise } from "../../numerics/cholesky.js";
-import { minimumDegreeOrder } from "../../numerics/ordering.js";
+import { fillReducingOrder } from "../../numerics/ordering.js";
 import type { RandomStream } from "../../numerics/random.js";
 import { forEachEntry } from "../../numerics/sparse.js";
 import { addScaled, mean } from "../../numerics/vector.js";
@@ -25,7 +25,7 @@ export function lerouxField(
   const precision = laplacian(graph, mask, rho, 1 - rho);
   const rows: number[] = [];
   forEachEntry(precision, (row) => rows.push(row));
-  const order = minimumDegreeOrder(neighbourLists(graph));
+  const order = fillReducingOrder(neighbourLists(graph));
   const { pattern, slots } = analyse(order, Int32Array.from(rows), precision.indices);
   const factor = new Float64Array(pattern.rows.length);
   for (const [entry, slot] of slots.entries()) factor[slot] = precision.values[entry];

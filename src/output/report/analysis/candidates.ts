@@ -1,9 +1,9 @@
 // How probability is spread over the candidate neighbourhood matrices.
 import type { Analysis, CandidateResult } from "../../../methods/result.js";
 import { chart } from "../chart.js";
-import { fixedText } from "../markup.js";
+import { heatGrid } from "../heat.js";
+import { fixedText } from "../numbers.js";
 import type { Block, Section } from "../page.js";
-import { heatGrid } from "../raster.js";
 import { table } from "../table.js";
 
 const LISTED = 10;

@@ -4,7 +4,7 @@ import { count } from "../../../input/wording.js";
 import type { Analysis, AreaResult } from "../../../methods/result.js";
 import { atlasOf } from "../atlas.js";
 import { choropleth, type Detail } from "../choropleth.js";
-import { extentOf } from "../markup.js";
+import { extentOf } from "../numbers.js";
 import type { Section } from "../page.js";
 import type { Panel } from "./panel.js";
 

@@ -1,9 +1,10 @@
 // The report of an analysis: the finding first, then the evidence for it, then how it was obtained.
+import { HIGH_PARETO_K } from "../../../inference/criteria/criteria.js";
 import type { AreaMap } from "../../../input/map.js";
 import { count } from "../../../input/wording.js";
 import { flagName } from "../../../methods/options.js";
 import type { Analysis } from "../../../methods/result.js";
-import { fixedText, numberText } from "../markup.js";
+import { fixedText, numberText } from "../numbers.js";
 import type { Page, Section, Verdict } from "../page.js";
 import { table } from "../table.js";
 import { candidateSection } from "./candidates.js";
@@ -49,7 +50,7 @@ function settings({ options, priors, criteria }: Analysis): Section {
   ] as const;
   const doubt =
     highParetoK > 0
-      ? ` Pareto k is above 0.7 for ${count(highParetoK, "observation")}; where that is many, LOOIC is unreliable.`
+      ? ` Pareto k is above ${HIGH_PARETO_K} for ${count(highParetoK, "observation")}; where that is many, LOOIC is unreliable.`
       : "";
   return {
     title: "Fit and options",

@@ -1,9 +1,10 @@
 // An analysis's rows, arranged by period and area, with the words and the colour scale that suit its family.
 import type { DateOrder } from "../../../input/dates.js";
+import { positionsOf } from "../../../input/ids.js";
 import { orderPeriods } from "../../../input/periods.js";
 import type { Analysis, AreaResult } from "../../../methods/result.js";
 import type { ColourScale } from "../colours.js";
-import { digitsFor, estimateText, numberText } from "../markup.js";
+import { digitsFor, estimateText, numberText } from "../numbers.js";
 
 export interface Panel {
   readonly ids: readonly string[];
@@ -33,7 +34,7 @@ export function panelOf({ areas, options }: Analysis): Panel {
   const times = [...new Set(areas.flatMap(({ time }) => time ?? []))];
   const periods =
     times.length > 0 ? orderPeriods(times, String, [], options.dateOrder as DateOrder | undefined) : undefined;
-  const [areaOf, periodOf] = [ids, periods ?? []].map((names) => new Map(names.map((name, index) => [name, index])));
+  const [areaOf, periodOf] = [ids, periods ?? []].map(positionsOf);
   const cells = new Array<AreaResult | undefined>(ids.length * (periods?.length ?? 1)).fill(undefined);
   for (const row of areas) cells[(periodOf.get(row.time ?? "") ?? 0) * ids.length + (areaOf.get(row.id) ?? 0)] = row;
   const { spacing, ...words } = FAMILIES.get(options.family) ?? COUNTS;

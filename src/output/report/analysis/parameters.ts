@@ -1,7 +1,8 @@
 // The coefficients and the other parameters, as a table and as intervals.
 import type { Analysis, ParameterSummary } from "../../../methods/result.js";
+import { INTERCEPT } from "../../../models/terms/coefficients.js";
 import { chart } from "../chart.js";
-import { digitsFor, estimateText, fixedText } from "../markup.js";
+import { digitsFor, estimateText, fixedText } from "../numbers.js";
 import type { Block, Section } from "../page.js";
 import { table } from "../table.js";
 import type { Panel } from "./panel.js";
@@ -64,13 +65,15 @@ export function parameterSection(
   { ratio }: Panel,
 ): Section {
   const entries = Object.entries(parameters);
-  // A covariate's coefficient has a normal prior, and a name that begins with a word of the formula.
+  // Gaussian data have no ratios. There a coefficient has a normal prior, and begins with a word of the formula.
   const words =
     String(options.formula)
       .split("~")[1]
       ?.match(/[\p{L}\p{N}_.]+/gu) ?? [];
   const isCoefficient = (name: string) =>
-    priors[name]?.startsWith("normal") && words.some((word) => name.replace(/^`/, "").startsWith(word));
+    ratios
+      ? Object.hasOwn(ratios, name) && name !== INTERCEPT
+      : priors[name]?.startsWith("normal") && words.some((word) => name.replace(/^`/, "").startsWith(word));
   const coefficients = entries.filter(([name]) => isCoefficient(name));
   const series = entries.filter(([name]) => name !== stemOf(name) && !isCoefficient(name));
   const stems = new Set(series.map(([name]) => stemOf(name)));

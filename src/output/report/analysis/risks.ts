@@ -1,7 +1,9 @@
 // What can be said of the risks without a map: their spread, the highest, and their course over time.
 import { count } from "../../../input/wording.js";
+import { quantilesOf } from "../../../numerics/quantiles.js";
 import { chart } from "../chart.js";
-import { fixedText, INK, quantilesOf } from "../markup.js";
+import { INK } from "../markup.js";
+import { fixedText } from "../numbers.js";
 import type { Block, Section } from "../page.js";
 import { table } from "../table.js";
 import type { Panel } from "./panel.js";

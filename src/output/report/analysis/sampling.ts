@@ -1,9 +1,9 @@
-// The evidence that the sampler worked: its diagnostics, traces and tempering.
+// The evidence that the inference worked: diagnostics, traces, tempering, and the tests of a Laplace approximation.
 import { count } from "../../../input/wording.js";
 import type { Analysis, ModelResult } from "../../../methods/result.js";
 import { chart } from "../chart.js";
 import { distinctColour } from "../colours.js";
-import { fixedText, numberText } from "../markup.js";
+import { fixedText, numberText } from "../numbers.js";
 import type { Block, Section } from "../page.js";
 import { table } from "../table.js";
 

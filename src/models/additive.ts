@@ -1,12 +1,9 @@
-// Published space-time models that are sums of the library's effects, and the shared-component model.
-import { InputError } from "../errors.js";
+// Published space-time models that are sums of the library's effects.
 import { selector, sparseMatrix } from "../numerics/sparse.js";
 import { mean } from "../numerics/vector.js";
-import { type Dataset, type EffectKind, isInformative, periodCount, typicalVariance } from "./dataset.js";
+import { overCells, periodAt, withColumn } from "./columns.js";
+import { type Dataset, type EffectKind, periodCount, typicalVariance } from "./dataset.js";
 import { independent } from "./dependence/dependence.js";
-import { intrinsic } from "./dependence/intrinsic.js";
-import { requireFullRank } from "./formula/rank.js";
-import { variance } from "./hyperparameter.js";
 import type { LatentModel } from "./model.js";
 import type { Priors } from "./priors.js";
 import { regression } from "./regression.js";
@@ -16,29 +13,6 @@ import type { Term } from "./term.js";
 import { effectTerm, scaleOf } from "./terms/effect.js";
 import { EFFECTS, varianceIn } from "./terms/library.js";
 import { randomTerms } from "./terms/random.js";
-import { sharedComponent } from "./terms/shared-component.js";
-
-const periodAt = ({ graph }: Dataset, cell: number) => Math.floor(cell / graph.ids.length);
-const overCells = (dataset: Dataset, ofPeriod: (period: number) => number) =>
-  dataset.response.map((_, cell) => ofPeriod(periodAt(dataset, cell)));
-
-/** Adds a coefficient, unless the formula's own already give it. */
-function withColumn(dataset: Dataset, name: string, column: Float64Array): Dataset {
-  const { names, columns, intercept } = dataset.design;
-  const design = { intercept, names: [...names, name], columns: [...columns, column] };
-  try {
-    requireFullRank(
-      design,
-      [...column.keys()].filter((cell) => isInformative(dataset, cell)),
-    );
-  } catch (error) {
-    if (error instanceof InputError) return dataset;
-    throw error;
-  }
-  if (names.includes(name))
-    throw new InputError(`The covariate "${name}" has the name of a coefficient of the model. Rename the column.`);
-  return { ...dataset, design };
-}
 
 /** An effect over the periods, the areas or both. */
 function panelTerms(dataset: Dataset, priors: Priors, label: string, time?: EffectKind, space?: EffectKind): Term[] {
@@ -118,27 +92,4 @@ export function macNabDeanModel(dataset: Dataset, priors: Priors): LatentModel {
       effectTerm({ loading }, dependence, scaleOf(own, dependence)),
     ],
   );
-}
-
-/** Knorr-Held and Best give log δ a variance of 0.17, so that δ² is between 1/5 and 5 with probability 0.95. */
-const DELTA_PRIOR = { name: "log-normal", mean: 0, sd: Math.sqrt(0.17) } as const;
-
-/** The two periods stand for the two diseases. */
-export function sharedComponentModel(dataset: Dataset, priors: Priors): LatentModel {
-  const diseases = dataset.periods ?? [];
-  if (diseases.length !== 2) {
-    throw new InputError(
-      `--model shared-component needs two diseases, and the data have ${periodCount(dataset)}. Give each area a row ` +
-        "for each, number the diseases 1 and 2 in a column, and name that column with --time.",
-    );
-  }
-  const options = { priors, typical: typicalVariance(dataset) };
-  const term = sharedComponent({
-    field: intrinsic(dataset.graph, false),
-    variance: varianceIn(options, "tau2"),
-    delta: variance("delta", priors.positive("delta", "delta", DELTA_PRIOR), 1),
-    specific: diseases.map((label) => varianceIn({ ...options, label }, "sigma2")),
-  });
-  const second = overCells(dataset, (disease) => disease);
-  return regression(withColumn(dataset, `disease${diseases[1]}`, second), priors, [term]);
 }

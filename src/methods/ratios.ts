@@ -1,7 +1,7 @@
 // Coefficients as rate ratios or odds ratios.
-import type { Dataset } from "../../models/dataset.js";
-import type { Fitted } from "../estimate.js";
-import type { Ratio } from "../result.js";
+import type { Dataset } from "../models/dataset.js";
+import type { Fitted } from "./estimate.js";
+import type { Ratio } from "./result.js";
 
 /** Undefined for Gaussian data, whose coefficients are differences. */
 export function ratiosOf(

@@ -1,22 +1,18 @@
 // The precision of an autoregression with unit innovations, as a sum of fixed matrices with weights.
-import { identity, type SparseMatrix, sparseMatrix } from "../../numerics/sparse.js";
-import { constant, type Tensor } from "../../tensor/tensor.js";
+import { identity, sparseMatrix } from "../../numerics/sparse.js";
+import { constant } from "../../tensor/tensor.js";
 import type { FreeValues, Hyperparameter } from "../hyperparameter.js";
-
-export interface LagPart {
-  readonly matrix: SparseMatrix;
-  weight(free: FreeValues): Tensor;
-}
+import type { Part } from "./dependence.js";
 
 /**
  * With p coefficients, the first p values are independent innovations, and each later one is
  * α₁ x[t - 1] + ... + α_p x[t - p] plus an innovation. The determinant is 1.
  */
-export function lagParts(periods: number, coefficients: readonly Hyperparameter[]): LagPart[] {
+export function lagParts(periods: number, coefficients: readonly Hyperparameter[]): Part[] {
   const order = coefficients.length;
   const factor = (lag: number, free: FreeValues) =>
     lag === 0 ? constant(1) : coefficients[lag - 1].value(free(coefficients[lag - 1])).negate();
-  const parts: LagPart[] = [{ matrix: identity(periods), weight: () => constant(1) }];
+  const parts: Part[] = [{ matrix: identity(periods), weight: () => constant(1) }];
   for (let longer = 1; longer <= order; longer++) {
     for (let shorter = 0; shorter <= longer; shorter++) {
       const matrix = sparseMatrix(periods, periods, (add) => {

@@ -1,12 +1,12 @@
-// The results folder of a step of the workflow.
-import { cpuSeconds } from "../../methods/job.js";
-import type { Outcome } from "../../methods/workflow/shared.js";
-import { type Row, toCsv } from "../csv.js";
-import { type Contents, SUMMARY } from "../folder.js";
-import { fixedText, numberText } from "../report/markup.js";
-import { type Block, reportFiles, type Section } from "../report/page.js";
-import { table } from "../report/table.js";
-import { FORMAT_VERSION, renamed } from "../tables.js";
+// The results folder of a command whose result is tables and figures, and not a fitted model.
+import { cpuSeconds } from "../methods/job.js";
+import type { Outcome } from "../methods/workflow/shared.js";
+import { type Row, toCsv } from "./csv.js";
+import { type Contents, SUMMARY } from "./folder.js";
+import { fixedText, numberText } from "./report/numbers.js";
+import { type Block, reportFiles, type Section } from "./report/page.js";
+import { table } from "./report/table.js";
+import { FORMAT_VERSION, renamed } from "./tables.js";
 
 /** How one result is shown. */
 export interface Presentation {
@@ -37,7 +37,7 @@ export function overviewText({ overview }: Presentation): string[][] {
   return [Object.keys(overview[0]), ...overview.map((row) => Object.values(row).map(text))];
 }
 
-export function workflowFiles(
+export function presentationFiles(
   command: string,
   shown: Presentation,
   ownOptions: object,
