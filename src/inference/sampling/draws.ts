@@ -97,31 +97,31 @@ export class Draws {
 
   /** Each of these gives the chains end to end. Pass `into` to reuse an array. */
   parameter(index: number, into?: Float64Array): Float64Array {
-    return this.column("parameters", index, 0, into);
+    return this.column("parameters", index, into);
   }
 
-  predictor(cell: number, into?: Float64Array): Float64Array {
-    return this.column("predictor", cell, this.centres?.[cell] ?? 0, into);
+  predictor(cell: number, into: Float64Array = new Float64Array(this.chains * this.length)): Float64Array {
+    const centre = this.centres?.[cell] ?? 0;
+    let filled = 0;
+    // On a large map a chunk has few draws, so a view of each would cost more than this loop does.
+    for (const chunks of this.chunks) {
+      for (const { count, predictor } of chunks) {
+        for (let entry = cell * count; entry < (cell + 1) * count; entry++) into[filled++] = predictor[entry] + centre;
+      }
+    }
+    return into;
   }
 
   candidate(slot: number): Float64Array {
-    return this.column("candidates", slot, 0);
+    return this.column("candidates", slot);
   }
 
-  private column(
-    part: Part,
-    column: number,
-    centre: number,
-    into: Float64Array = new Float64Array(this.chains * this.length),
-  ): Float64Array {
+  private column(part: Part, column: number, into: Float64Array = new Float64Array(this.chains * this.length)) {
     let filled = 0;
-    for (const chunks of this.chunks) {
-      for (const chunk of chunks) {
-        into.set(chunk[part].subarray(column * chunk.count, (column + 1) * chunk.count), filled);
-        filled += chunk.count;
-      }
+    for (const chunk of this.chunks.flat()) {
+      into.set(chunk[part].subarray(column * chunk.count, (column + 1) * chunk.count), filled);
+      filled += chunk.count;
     }
-    if (centre !== 0) for (let draw = 0; draw < filled; draw++) into[draw] += centre;
     return into;
   }
 

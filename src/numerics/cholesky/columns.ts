@@ -70,6 +70,8 @@ export function whitenColumns(
   const { order, starts, rows } = pattern;
   for (let step = from; step < to; step++) {
     const value = vector[order[step]];
+    // A constraint on one period's field is zero in all the others.
+    if (value === 0) continue;
     const end = starts[step + 1];
     for (let slot = starts[step] + 1; slot < end; slot++) vector[rows[slot]] -= factor[slot] * value;
     vector[order[step]] = value / Math.sqrt(factor[starts[step]]);
