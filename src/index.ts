@@ -9,7 +9,7 @@
  *     });
  *     console.log(result.findings, result.areas[0].risk.median);
  *
- * Everything exported here keeps working in every later release.
+ * Everything exported here keeps working in every later release; see docs/compatibility.md.
  */
 export { InputError } from "./errors.js";
 export type { Progress } from "./inference/sampling/sample.js";
@@ -21,6 +21,7 @@ export { readTable, type TableInput } from "./input/table.js";
 export { type BoundariesOptions, boundaries } from "./methods/boundaries/boundaries.js";
 export { type ClustersOptions, clusters } from "./methods/clusters/clusters.js";
 export { type CompareOptions, type CompareResult, compare } from "./methods/compare/compare.js";
+export { type DevicesResult, devices } from "./methods/devices.js";
 export { type ExpectedOptions, type ExpectedResult, expected } from "./methods/expected.js";
 export { type ExploreOptions, explore } from "./methods/explore/explore.js";
 export type { ExploreResult } from "./methods/explore/result.js";
@@ -38,7 +39,7 @@ export {
   outliers,
 } from "./methods/outliers/outliers.js";
 export type { OutliersResult } from "./methods/outliers/result.js";
-export type { Analysis, AreaResult, CandidateResult, EdgeResult, ParameterSummary } from "./methods/result.js";
+export type { Analysis } from "./methods/result.js";
 export { type SurfaceOptions, type SurfaceResult, surface } from "./methods/surface/surface.js";
 export { type TrendsOptions, type TrendsResult, trends } from "./methods/trends/trends.js";
 export { type HoldoutOptions, type HoldoutResult, holdout } from "./methods/workflow/holdout.js";
@@ -47,3 +48,11 @@ export { type RankOptions, type RankResult, rank } from "./methods/workflow/rank
 export { type SelectOptions, type SelectResult, select } from "./methods/workflow/select.js";
 export { type SensitivityOptions, type SensitivityResult, sensitivity } from "./methods/workflow/sensitivity.js";
 export { writeResults } from "./output/results.js";
+export {
+  type SimulateOptions,
+  type SimulateResult,
+  type StudyOptions,
+  type StudyResult,
+  simulate,
+  study,
+} from "./study/library.js";

@@ -1,5 +1,5 @@
 // Turns a schema of options into flags, and flags and a config file back into options.
-import type { Argv, Options } from "yargs";
+import type { Options } from "yargs";
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { readBytes } from "../input/files.js";
@@ -7,7 +7,7 @@ import { decodeText, parseJson } from "../input/text.js";
 import { suggestNames } from "../input/wording.js";
 import { flagName } from "../methods/options.js";
 
-const CONFIG_VERSION = 1;
+export const CONFIG_VERSION = 1;
 
 interface Flag {
   readonly option: string;
@@ -41,27 +41,11 @@ export function yargsOptions(shape: z.ZodRawShape, groupOf: (option: string) => 
         ...kind,
         ...shown,
         group: groupOf(option),
-        describe: `${schema.description}${choices ? ` (${choices.join(", ")})` : ""}`,
+        describe: `${schema.description}${choices ? ` [choices: ${choices.join(", ")}]` : ""}`,
       },
     ];
   });
   return Object.fromEntries(entries);
-}
-
-/** Gives a command its flags, --config and its examples, which are written without the command's name. */
-export function describeCommand(
-  parser: Argv,
-  { name, examples }: { name: string; examples: readonly (readonly [command: string, description: string])[] },
-  flags: Record<string, Options>,
-): Argv {
-  return parser
-    .options(flags)
-    .option("config", {
-      type: "string",
-      requiresArg: true,
-      describe: "A JSON file of these options; flags override it",
-    })
-    .example(examples.map(([text, description]): [string, string] => [`$0 ${name} ${text}`, description]));
 }
 
 function convert(name: string, { schema }: Flag, value: unknown): unknown {
@@ -84,23 +68,24 @@ function convert(name: string, { schema }: Flag, value: unknown): unknown {
 }
 
 /** Keys may be written as flags, in snake_case as summary.json has them, or in camelCase as the library does. */
-async function readConfig(path: string, flags: ReadonlyMap<string, Flag>): Promise<[string, unknown][]> {
+export async function readConfig(path: string): Promise<{ key: string; name: string; value: unknown }[]> {
   const config = parseJson(decodeText(await readBytes(path), path), path, "Correct it.");
   if (typeof config !== "object" || config === null || Array.isArray(config)) {
     throw new InputError(`${path} must hold one JSON object of options, such as {"id": "IZ", "seed": 2}.`);
   }
-  return Object.entries(config).flatMap(([key, value]): [string, unknown][] => {
-    const name = flagName(key).replaceAll("_", "-");
-    if (name === "format-version") {
-      if (value === CONFIG_VERSION) return [];
-      throw new InputError(
-        `${path} has format_version ${JSON.stringify(value)}, and this release reads ${CONFIG_VERSION}. Update arealis.`,
-      );
-    }
-    if (!flags.has(name))
-      throw new InputError(`${path}: there is no option "${key}". ${suggestNames(name, [...flags.keys()])}`);
-    return value === null ? [] : [[name, value]];
-  });
+  const entries = Object.entries(config).map(([key, value]) => ({
+    key,
+    name: flagName(key).replaceAll("_", "-"),
+    value,
+  }));
+  // A later version may have options that this one lacks, and then the version is the fault to report.
+  const version = entries.find(({ name }) => name === "format-version")?.value ?? CONFIG_VERSION;
+  if (version !== CONFIG_VERSION) {
+    throw new InputError(
+      `${path} has format_version ${JSON.stringify(version)}, and this release reads ${CONFIG_VERSION}. Update arealis.`,
+    );
+  }
+  return entries.filter(({ name }) => name !== "format-version");
 }
 
 /** The options under the library's names. A flag overrides the config file. */
@@ -109,9 +94,16 @@ export async function collectOptions(
   given: Readonly<Record<string, unknown>>,
 ): Promise<Record<string, unknown>> {
   const flags = flagsOf(shape);
-  const { _: _words, $0: _program, config, ...named } = given;
+  const { config, ...named } = given;
   if (config !== undefined && typeof config !== "string") throw new InputError("--config takes one file. Keep one.");
-  const values = new Map([...(config === undefined ? [] : await readConfig(config, flags)), ...Object.entries(named)]);
+  const stored = (config === undefined ? [] : await readConfig(config)).flatMap(
+    ({ key, name, value }): [string, unknown][] => {
+      if (!flags.has(name))
+        throw new InputError(`${config}: there is no option "${key}". ${suggestNames(name, [...flags.keys()])}`);
+      return value === null ? [] : [[name, value]];
+    },
+  );
+  const values = new Map([...stored, ...Object.entries(named)]);
   const entries = [...values].map(([name, value]) => {
     const flag = flags.get(name);
     if (!flag) throw new InputError(`There is no option --${name}. ${suggestNames(name, [...flags.keys()])}`);

@@ -2,12 +2,13 @@
 import { extname } from "node:path";
 import { InputError } from "../errors.js";
 import { FORMAT_OF_EXTENSION, NEIGHBOUR_FORMATS, type NeighbourFormat } from "../input/links/formats.js";
+import { readFiles } from "../input/read.js";
 import { count, list, quotedList } from "../input/wording.js";
 import { GRAPH_OPTIONS, type GraphResult, graph } from "../methods/graph.js";
 import { oneOf } from "../methods/options.js";
 import { neighbourText } from "../output/neighbours.js";
 import { converterCommand } from "./converter.js";
-import { FILE_OPTIONS, path, readFiles } from "./read.js";
+import { FILE_OPTIONS, path } from "./read.js";
 
 const { map, neighbours, layer, neighboursFormat, sheet, encoding } = FILE_OPTIONS;
 const { linksOnly: _, ...options } = GRAPH_OPTIONS;

@@ -1,14 +1,17 @@
 // arealis outliers
 import type { Argv, CommandModule } from "yargs";
 import { InputError } from "../errors.js";
-import { flagName } from "../methods/options.js";
+import { flag, flagName } from "../methods/options.js";
 import { OUTLIER_SCORES_OPTIONS, OUTLIERS_OPTIONS } from "../methods/outliers/options.js";
 import { analysisCommand, groupOf } from "./analysis.js";
+import { readConfig, yargsOptions } from "./flags.js";
 import { folderCommand } from "./folder.js";
 import { FILE_OPTIONS, readInputs } from "./read.js";
 
 const DATA = '--data asthma.csv --map zones.geojson --id zone --formula "cases ~ 1" --trials patients';
 const SCORES_ONLY = "scores-only";
+
+const MODE = { scoresOnly: flag().optional().describe("Score the areas, and fit no model") };
 
 const DESCRIPTION = {
   name: "outliers",
@@ -28,7 +31,7 @@ const fitting = analysisCommand({
 
 const scoring = folderCommand({
   ...DESCRIPTION,
-  files: FILE_OPTIONS,
+  files: { ...FILE_OPTIONS, ...MODE },
   options: OUTLIER_SCORES_OPTIONS,
   groupOf,
   paths: ({ data, map, neighbours }) => [data, map, neighbours],
@@ -41,14 +44,11 @@ const scoring = folderCommand({
 
 export const outliersCommand: CommandModule = {
   ...fitting,
-  builder: (parser) =>
-    (fitting.builder as (own: Argv) => Argv)(parser).option(SCORES_ONLY, {
-      type: "boolean",
-      group: "Model:",
-      describe: "Score the areas, and fit no model",
-    }),
-  handler({ [SCORES_ONLY]: scoresOnly, ...given }) {
-    if (!scoresOnly) return fitting.handler(given);
+  builder: (parser) => (fitting.builder as (own: Argv) => Argv)(parser).options(yargsOptions(MODE, groupOf)),
+  async handler(given) {
+    const { [SCORES_ONLY]: asked, ...others } = given;
+    const config = typeof given.config === "string" ? await readConfig(given.config) : [];
+    if (!(asked ?? config.find(({ name }) => name === SCORES_ONLY)?.value)) return fitting.handler(others);
     const needless = Object.keys(OUTLIERS_OPTIONS)
       .filter((name) => !(name in OUTLIER_SCORES_OPTIONS))
       .map(flagName)

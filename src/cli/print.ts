@@ -4,12 +4,11 @@ import type { Analysis } from "../methods/result.js";
 export const short = (value: number) => (Number.isFinite(value) ? String(Number(value.toPrecision(3))) : "-");
 export const fixed = (value: number, decimals: number) => (Number.isFinite(value) ? value.toFixed(decimals) : "-");
 
-/** The first column is aligned left and the others right. */
-export function aligned(rows: readonly (readonly string[])[]): string[] {
+/** The first `left` columns are aligned left and the others right. */
+export function aligned(rows: readonly (readonly string[])[], left = 1): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) =>
-    row.map((text, column) => (column === 0 ? text.padEnd(widths[0]) : text.padStart(widths[column]))).join("  "),
-  );
+  const padded = (text: string, column: number) => text[column < left ? "padEnd" : "padStart"](widths[column]);
+  return rows.map((row) => row.map(padded).join("  ").trimEnd());
 }
 
 function verdict({ converged, diagnostics, sampler, laplace, backend, device }: Analysis): string {

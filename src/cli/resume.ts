@@ -1,5 +1,5 @@
 // Decides whether a command starts, resumes or has nothing to do, and saves its work when it is cut short.
-import { readFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { DeviceError } from "../backends/sampler.js";
@@ -103,10 +103,10 @@ export class Attempt {
 
   private async finishedRun(): Promise<z.output<typeof FINISHED> | undefined> {
     const { out } = this.settings;
-    const text = await readFile(join(out, SUMMARY), "utf8").catch(() => undefined);
-    if (text === undefined) return undefined;
+    if (!existsSync(join(out, SUMMARY))) return undefined;
     const afresh = "leave out --resume to replace it, or choose another --out";
-    const { data } = FINISHED.safeParse(JSON.parse(text));
+    const { readAnySummary } = await import("../output/workflow/stored.js");
+    const { data } = FINISHED.safeParse(await readAnySummary(out, "Delete the run, or choose another --out."));
     if (!data)
       throw new InputError(`The run in ${out} does not record its inputs, so it cannot be resumed: ${afresh}.`);
     this.requireSame(data.run, `The finished run in ${out}`, afresh);

@@ -1,10 +1,11 @@
 // arealis study run, merge and slurm
-import { resolve } from "node:path";
-import type { CommandModule } from "yargs";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, normalize, resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { count, suggestNames } from "../input/wording.js";
-import { flag, flagName, parseOptions, RUN_OPTIONS } from "../methods/options.js";
+import { count } from "../input/wording.js";
+import { flag, flagName, RUN_OPTIONS } from "../methods/options.js";
 import { locateRegion, readConfig, type StudyConfig } from "../study/config.js";
 import { mergeStudy } from "../study/merge.js";
 import { REGION_OPTIONS } from "../study/region.js";
@@ -12,8 +13,9 @@ import { prepareStudy, runStudy } from "../study/run.js";
 import { STUDY_OPTIONS } from "../study/schema.js";
 import { SLURM_OPTIONS, shellWords, submit, writeSlurmScripts } from "../study/slurm.js";
 import { parseShard } from "../study/tasks.js";
-import { EXIT } from "./analysis.js";
-import { collectOptions, yargsOptions } from "./flags.js";
+import { type Description, defineCommand, EXIT, QUIET, type Settings, warn } from "./command.js";
+import { groupCommand } from "./group.js";
+import { aligned } from "./print.js";
 import { progressBar } from "./progress.js";
 import { path } from "./read.js";
 import { abortOnSignals, Interrupted } from "./signals.js";
@@ -32,7 +34,7 @@ const PLACE = {
 
 const ENDING = {
   strict: flag().default(false).describe("Exit with status 3 if a fit failed or did not converge"),
-  quiet: flag().default(false).describe("Print only warnings and errors"),
+  ...QUIET,
 };
 
 const RUN = {
@@ -51,12 +53,11 @@ const SLURM = {
   ...PLACE,
   ...SLURM_OPTIONS,
   submit: flag().default(false).describe("Submit the jobs as well as writing their scripts"),
-  quiet: ENDING.quiet,
+  ...QUIET,
   ...OVERRIDES,
 };
 
-type Overrides = z.output<z.ZodObject<typeof OVERRIDES>>;
-const warn = (warning: string) => console.error(`Warning: ${warning}`);
+type Overrides = Settings<typeof OVERRIDES>;
 const pick = (shape: object, values: object) => Object.entries(values).filter(([name]) => name in shape);
 
 /** Another map replaces the config's whole region, since its ids and data would not fit. */
@@ -68,19 +69,16 @@ async function overridden(file: string, options: Overrides): Promise<StudyConfig
   return { title, plan: { ...plan, seed, replicates }, region: isOther ? given : { ...region, ...given } };
 }
 
-function aligned(rows: readonly (readonly string[])[]): string {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(widths[column]))
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
+/** Outside a clone, configs/NAME.json is one of the configs that come with the package. */
+function located(file: string): string {
+  if (existsSync(file) || dirname(normalize(file)) !== "configs") return file;
+  const shipped = join(dirname(createRequire(import.meta.url).resolve("arealis/package.json")), file);
+  if (!existsSync(shipped)) return file;
+  console.error(`There is no ${file} here, so this is the one that comes with arealis: ${shipped}`);
+  return shipped;
 }
 
-async function finish(out: string, { strict, quiet }: z.output<z.ZodObject<typeof ENDING>>): Promise<void> {
+async function finish(out: string, { strict, quiet }: Settings<typeof ENDING>): Promise<void> {
   const results = await mergeStudy(out);
   const { mainTable, studyFindings, TABLE_CAPTION } = await import("../study/report.js");
   const findings = studyFindings(results);
@@ -88,7 +86,7 @@ async function finish(out: string, { strict, quiet }: z.output<z.ZodObject<typeo
   if (strict && findings.some(({ tone }) => tone !== "good")) process.exitCode = EXIT.notConverged;
   if (quiet) return;
   const { columns, rows } = mainTable(results);
-  if (columns.length > 2) console.log(`${aligned([columns, ...rows])}\n${TABLE_CAPTION}\n`);
+  if (columns.length > 2) console.log(`${aligned([columns, ...rows], columns.length).join("\n")}\n${TABLE_CAPTION}\n`);
   for (const { tone, text } of findings) if (tone === "good") console.log(text);
   console.log(`The results are in ${out}.`);
 }
@@ -103,7 +101,7 @@ function progressLines(quiet: boolean) {
   };
 }
 
-async function run(file: string, options: z.output<z.ZodObject<typeof RUN>>): Promise<void> {
+async function run(file: string, options: Settings<typeof RUN>): Promise<void> {
   const { out, quiet, retry } = options;
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const config = await overridden(file, options);
@@ -128,7 +126,7 @@ async function run(file: string, options: z.output<z.ZodObject<typeof RUN>>): Pr
   if (!shard) await finish(out, options);
 }
 
-async function slurm(file: string, options: z.output<z.ZodObject<typeof SLURM>>): Promise<void> {
+async function slurm(file: string, options: Settings<typeof SLURM>): Promise<void> {
   const config = await overridden(file, options);
   // This records the study, so the jobs refuse a config or a map that changes while they wait.
   await prepareStudy(config, { ...options, onWarning: warn });
@@ -137,7 +135,10 @@ async function slurm(file: string, options: z.output<z.ZodObject<typeof SLURM>>)
     ...options,
     shards: Math.min(options.shards, config.plan.scenarios.length * config.plan.replicates),
     program: [process.execPath, ...process.execArgv, process.argv[1]],
-    study: [resolve(file), ...overrides.map(([name, value]) => `--${flagName(name)}=${value}`)],
+    study: [
+      resolve(file),
+      ...overrides.flatMap(([name, value]) => [value].flat().map((each) => `--${flagName(name)}=${each}`)),
+    ],
   });
   const outcome = options.submit ? await submit(script) : `To submit the jobs, run: sh ${shellWords([script])}`;
   if (!options.quiet)
@@ -145,43 +146,62 @@ async function slurm(file: string, options: z.output<z.ZodObject<typeof SLURM>>)
 }
 
 function subcommand<Shape extends z.ZodRawShape>(
-  [name, argument, describe, example]: readonly string[],
-  shape: Shape,
-  action: (argument: string, options: z.output<z.ZodObject<Shape>>) => Promise<void>,
-): CommandModule {
-  return {
-    command: `${name} <${argument}>`,
-    describe,
-    builder: (parser) =>
-      parser
-        .positional(argument, { type: "string" })
-        .options(yargsOptions(shape, (option) => (option in REGION_OPTIONS ? "Another region:" : "Study:")))
-        .example(`$0 study ${name} ${example}`, ""),
-    async handler(parsed) {
-      const { [argument]: value, ...given } = parsed;
-      if (parsed._.length > 2) throw new InputError(`"${parsed._[2]}" belongs to no option. Name one ${argument}.`);
-      await action(String(value), parseOptions(shape, await collectOptions(shape, given)));
+  command: Description<Shape> & { readonly operands: "CONFIG" | "FOLDER" },
+  action: (operand: string, options: Settings<Shape>) => Promise<void>,
+) {
+  const { name, operands: kind, examples } = command;
+  return defineCommand({
+    ...command,
+    config: false,
+    groupOf: (option) => (option in REGION_OPTIONS ? "Another region:" : "Study:"),
+    run(among, { operands }) {
+      if (operands.length !== 1)
+        throw new InputError(`Name one ${kind.toLowerCase()}, as in: arealis ${name} ${examples[0][0]}`);
+      return action(kind === "CONFIG" ? located(operands[0]) : operands[0], among(command.options));
     },
-  };
+  });
 }
 
-const SUBCOMMANDS = [
-  subcommand(["run", "config", "Run a study, or one shard of it", "configs/quick.json --out runs"], RUN, run),
-  subcommand(["merge", "folder", "Make the tables and the report from the shards", "runs"], ENDING, finish),
-  subcommand(
-    ["slurm", "config", "Write a Slurm job array for a study", "configs/spatial.json --shards 50 --submit"],
-    SLURM,
-    slurm,
-  ),
-];
+const QUICK = ["configs/quick.json --out runs", "A study of a few seconds, which comes with arealis"] as const;
 
-export const studyCommand: CommandModule = {
-  command: "study",
-  describe: "Run a simulation study, on one machine or a cluster",
-  builder: (parser) => parser.command(SUBCOMMANDS),
-  handler({ _: [, name] }) {
-    const advice =
-      name === undefined ? "" : `There is no study ${name}. ${suggestNames(String(name), ["run", "merge", "slurm"])} `;
-    throw new InputError(`${advice}Use study run CONFIG, study merge FOLDER or study slurm CONFIG.`);
+export const studyCommand = groupCommand(
+  {
+    name: "study",
+    summary: "Run a simulation study, on one machine or a cluster",
+    examples: [[`run ${QUICK[0]}`, QUICK[1]]],
   },
-};
+  [
+    subcommand(
+      {
+        name: "study run",
+        operands: "CONFIG",
+        summary: "Run a study, or one shard of it",
+        examples: [QUICK, ["configs/quick.json --out parts --shard 1/2", "Half of it, to merge later"]],
+        options: RUN,
+      },
+      run,
+    ),
+    subcommand(
+      {
+        name: "study merge",
+        operands: "FOLDER",
+        summary: "Make the tables and the report from the shards",
+        examples: [["runs", "Once every shard has finished"]],
+        options: ENDING,
+      },
+      finish,
+    ),
+    subcommand(
+      {
+        name: "study slurm",
+        operands: "CONFIG",
+        summary: "Write a Slurm job array for a study",
+        examples: [
+          ["configs/spatial.json --shards 50 --out big", "Write the scripts for 50 jobs; --submit also submits them"],
+        ],
+        options: SLURM,
+      },
+      slurm,
+    ),
+  ],
+);

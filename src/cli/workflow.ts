@@ -3,20 +3,19 @@ import { join } from "node:path";
 import type { CommandModule } from "yargs";
 import type { z } from "zod";
 import { InputError } from "../errors.js";
-import { type Inputs, parseOptions } from "../methods/options.js";
+import type { Inputs } from "../methods/options.js";
 import {
   HOLDOUT_OPTIONS,
   PREDICTIVE_OPTIONS,
   RANK_OPTIONS,
   SELECT_OPTIONS,
   SENSITIVITY_OPTIONS,
-  type SettingsOf,
 } from "../methods/workflow/options.js";
 import { SUMMARY } from "../output/folder.js";
 import type { Presentation } from "../output/presentation.js";
 import { groupOf } from "./analysis.js";
-import { collectOptions, describeCommand, yargsOptions } from "./flags.js";
-import { type Description, deliver, folderCommand, outputOptions } from "./folder.js";
+import { type Description, defineCommand, type Settings } from "./command.js";
+import { deliver, folderCommand, outputOptions } from "./folder.js";
 import { progressBar } from "./progress.js";
 import { FILE_OPTIONS, readInputs } from "./read.js";
 
@@ -24,7 +23,7 @@ type Presenters = typeof import("../output/workflow/present.js");
 
 function fittingCommand<Shape extends z.ZodRawShape>(
   command: Description<Shape>,
-  run: (options: Inputs & SettingsOf<Shape>, presenters: Presenters) => Promise<Presentation>,
+  run: (options: Inputs & Settings<Shape>, presenters: Presenters) => Promise<Presentation>,
 ): CommandModule {
   return folderCommand({
     ...command,
@@ -39,26 +38,21 @@ function fittingCommand<Shape extends z.ZodRawShape>(
   });
 }
 
-const RANK = {
-  name: "rank",
-  examples: [["bym2-results leroux-results --by looic", "Rank the runs in these folders"]],
-  shape: { ...RANK_OPTIONS, ...outputOptions("rank") },
-} as const;
+const RANKING = { ...RANK_OPTIONS, ...outputOptions("rank") };
 
-const rankCommand: CommandModule = {
-  command: RANK.name,
-  describe: "Rank finished runs on the same data by DIC, WAIC, LOO and CPO",
-  builder: (parser) =>
-    describeCommand(parser, RANK, yargsOptions(RANK.shape, groupOf)).usage(
-      "$0 rank FOLDER FOLDER... [options]\n\nRank finished runs on the same data by DIC, WAIC, LOO and CPO",
-    ),
-  async handler(given) {
-    const folders = given._.slice(1).map(String);
+const rankCommand = defineCommand({
+  name: "rank",
+  operands: "FOLDER FOLDER...",
+  summary: "Rank finished runs on the same data by DIC, WAIC, LOO and CPO",
+  examples: [["bym2-results leroux-results --by looic", "Rank the runs in these folders"]],
+  options: RANKING,
+  groupOf,
+  async run(among, { operands: folders }) {
     if (new Set(folders).size < 2)
       throw new InputError("Name two results folders or more, as in: arealis rank bym2-results leroux-results");
-    const own = parseOptions(RANK.shape, await collectOptions(RANK.shape, given));
+    const own = among(RANKING);
     await deliver(
-      RANK.name,
+      "rank",
       own,
       folders.map((folder) => join(folder, SUMMARY)),
       async () => {
@@ -70,7 +64,7 @@ const rankCommand: CommandModule = {
       },
     );
   },
-};
+});
 
 const DATA = "--data cases.csv --map zones.geojson --id zone";
 const MODEL = `${DATA} --formula "y ~ offset(log(e)) + income"`;

@@ -9,12 +9,17 @@ import { count, list, quote, quotedList } from "./wording.js";
 export interface Neighbours {
   /** What messages call the lists. */
   readonly source: string;
-  readonly areas: readonly { readonly id: string; readonly neighbours: readonly string[]; readonly line?: number }[];
-  /** Whether the ids are only the areas' positions, from 1 or from 0. */
+  readonly areas: readonly {
+    readonly id: string;
+    readonly neighbours: readonly string[];
+    /** @internal */
+    readonly line?: number;
+  }[];
+  /** @internal Whether the ids are only the areas' positions, from 1 or from 0. */
   readonly positional?: boolean;
-  /** How many further areas there are, all islands, whose ids are not given. */
+  /** @internal How many further areas there are, all islands, whose ids are not given. */
   readonly unnamed?: number;
-  /** Describes a link whose weight is not 1, if there is one. */
+  /** @internal Describes a link whose weight is not 1, if there is one. */
   readonly weighted?: string;
   /** What had to be interpreted in reading them. */
   readonly notices?: readonly string[];

@@ -24,9 +24,9 @@ export interface Table extends Pick<TableOptions, "decimal" | "missing"> {
   readonly columns: readonly string[];
   /** Trimmed text, one cell a column. Nothing is converted, so ids keep their leading zeros. */
   readonly rows: readonly (readonly string[])[];
-  /** The line or spreadsheet row on which each row starts, or null for a table that has none. */
+  /** @internal The line or spreadsheet row on which each row starts, or null for a table that has none. */
   readonly lines: readonly number[] | null;
-  /** Only a table that was read from text has one. */
+  /** @internal Only a table that was read from text has one. */
   readonly delimiter?: string;
   /** What had to be interpreted in reading it. */
   readonly notices?: readonly string[];

@@ -3,29 +3,26 @@ import { z } from "zod";
 import { InputError } from "../errors.js";
 import { prepareDataset } from "../input/dataset.js";
 import { buildGraph } from "../input/graph.js";
-import { readNeighbours } from "../input/links/formats.js";
-import { type AreaMap, readMap } from "../input/map.js";
+import type { AreaMap } from "../input/map.js";
 import type { Neighbours } from "../input/neighbours.js";
-import { readTable } from "../input/table.js";
-import { INPUT_OPTIONS, text } from "../methods/options.js";
+import { readFiles } from "../input/read.js";
+import { FILE_OPTIONS } from "../methods/file-options.js";
+import { INPUT_OPTIONS, type Inputs } from "../methods/options.js";
 import type { Dataset } from "../models/dataset.js";
 import { type AreaGraph, neighbourLists } from "../spatial/graph.js";
 
 const DEFAULT_GRID = "16x16";
 const GRID_ERROR = "rows and columns from 2 to 999, such as 16x16";
 const SIDE = "([2-9]|[1-9][0-9]{1,2})";
-const file = () => text().optional();
-const { id, mapId, contiguity, snap, symmetrise, linksOnly, positions, time, formula } = INPUT_OPTIONS;
+const { id, mapId, contiguity, snap, symmetrise, linksOnly, positions, time, dateOrder, formula } = INPUT_OPTIONS;
 
-export const REGION_OPTIONS = {
+/** Those that do not concern files. */
+export const PLACE_OPTIONS = {
   grid: z
     .string({ error: GRID_ERROR })
     .regex(new RegExp(`^${SIDE}x${SIDE}$`), { error: GRID_ERROR })
     .optional()
     .describe(`A grid of square areas; ${DEFAULT_GRID} if there is no map`),
-  map: file().describe("The areas' polygons"),
-  neighbours: file().describe("The areas' neighbours, instead of finding them from the map"),
-  layer: text().optional().describe("The map's layer, in a file that has several"),
   id: id.optional().describe('The name of the area ids in the map and the data; "id" by default'),
   mapId,
   contiguity,
@@ -33,10 +30,18 @@ export const REGION_OPTIONS = {
   symmetrise,
   linksOnly,
   positions,
-  data: file().describe("Real counts, which give the template of clusters and the expected counts"),
   formula: formula.optional().describe('Names the real counts; "observed ~ offset(log(expected))" by default'),
   time: time.describe("The real counts' column of periods"),
+  dateOrder,
 };
+
+export const REGION_OPTIONS = {
+  ...FILE_OPTIONS,
+  data: FILE_OPTIONS.data.describe("Real counts, which give the template of clusters and the expected counts"),
+  ...PLACE_OPTIONS,
+};
+
+export type RegionInputs = Partial<Pick<Inputs, "data" | "map" | "neighbours">>;
 
 export type RegionSettings = z.output<z.ZodObject<typeof REGION_OPTIONS>>;
 
@@ -75,23 +80,33 @@ function gridMap(grid: string, mapId: string): AreaMap {
   return { type: "FeatureCollection", features, sourceName: `the ${grid} grid` };
 }
 
-export async function loadRegion(settings: RegionSettings): Promise<{ region: Region; notices: string[] }> {
-  const { grid, id = "id", mapId = id } = settings;
-  const fromFiles = settings.map !== undefined || settings.neighbours !== undefined;
-  if (grid && fromFiles) throw new InputError("--grid makes a map of its own. Leave out --map and --neighbours.");
-  if (!settings.data && (settings.formula || settings.time)) {
+/** The sources may be paths or what was read from them. */
+function checkSources({ grid, map, neighbours, data, formula, time }: Readonly<Record<string, unknown>>): void {
+  if (grid && (map || neighbours))
+    throw new InputError("--grid makes a map of its own. Leave out --map and --neighbours.");
+  if (!data && (formula || time)) {
     throw new InputError("--formula and --time describe real counts. Name their file with --data, or leave them out.");
   }
-  const drawn = fromFiles ? undefined : gridMap(grid ?? DEFAULT_GRID, mapId);
-  const map = settings.map ? await readMap(settings.map, { layer: settings.layer }) : drawn;
-  const neighbours = settings.neighbours ? await readNeighbours(settings.neighbours) : undefined;
+}
+
+export function makeRegion(
+  { data, neighbours, ...given }: RegionInputs,
+  settings: z.output<z.ZodObject<typeof PLACE_OPTIONS>>,
+): { region: Region; notices: string[] } {
+  const { grid, id = "id", mapId = id } = settings;
+  checkSources({ ...settings, ...given, data, neighbours });
+  const map = given.map || neighbours ? given.map : gridMap(grid ?? DEFAULT_GRID, mapId);
   const input = { ...settings, id, map, neighbours };
-  if (!settings.data) {
+  if (!data) {
     const notices: string[] = [];
     return { region: { graph: buildGraph(input, notices).graph, id, mapId, map }, notices };
   }
-  const data = await readTable(settings.data);
   const { dataset, notices } = prepareDataset({ ...input, data, formula: settings.formula ?? COUNT_FORMULA });
   const { graph, response, offset } = dataset;
   return { region: { graph, id, mapId, map, real: { response, offset } }, notices };
+}
+
+export async function loadRegion(settings: RegionSettings): Promise<{ region: Region; notices: string[] }> {
+  checkSources(settings);
+  return makeRegion(await readFiles(settings), settings);
 }

@@ -42,10 +42,14 @@ export interface RunRequest {
   readonly onWarning?: (warning: string) => void;
 }
 
+type Work = Pick<RunRequest, "backend" | "threads" | "signal">;
 type Save = (task: Task, fit: Fit) => Promise<void>;
 
-/** Checks everything that can be checked without fitting, and claims the folder. */
-export async function prepareStudy(config: StudyConfig, request: Pick<RunRequest, "out" | "backend" | "onWarning">) {
+/** Checks everything that can be checked without fitting. */
+export async function setUpStudy(
+  config: StudyConfig,
+  request: Pick<RunRequest, "backend" | "onWarning">,
+): Promise<StudySetup> {
   const { region, notices } = await loadRegion(config.region);
   for (const notice of notices) request.onWarning?.(notice);
   const { plan } = config;
@@ -57,12 +61,17 @@ export async function prepareStudy(config: StudyConfig, request: Pick<RunRequest
     }
   }
   // A choice made by timing could differ between shards, and only the CPU pool shares out the work around the sampler.
-  const setup: StudySetup = { plan, region, backend: request.backend === "auto" ? "wasm" : request.backend };
-  return { setup, folder: await StudyFolder.join(request.out, config.title, setup) };
+  return { plan, region, backend: request.backend === "auto" ? "wasm" : request.backend };
+}
+
+/** Checks the study, and claims the folder. */
+export async function prepareStudy(config: StudyConfig, request: Pick<RunRequest, "out" | "backend" | "onWarning">) {
+  const setup = await setUpStudy(config, request);
+  return { setup, folder: await StudyFolder.join(request.out, config.title, setup, request.onWarning) };
 }
 
 /** Even one thread is a worker, which leaves this one free to answer a signal in the middle of a fit. */
-async function onWorkers(setup: StudySetup, tasks: readonly Task[], save: Save, request: RunRequest): Promise<void> {
+async function onWorkers(setup: StudySetup, tasks: readonly Task[], save: Save, request: Work): Promise<void> {
   const { Piscina } = await import("piscina");
   const threads = Math.min(tasks.length, request.threads ?? allottedCpus());
   const filename = import.meta.resolve("./worker.js");
@@ -93,7 +102,7 @@ async function onWorkers(setup: StudySetup, tasks: readonly Task[], save: Save, 
 }
 
 /** A batch is one model in one scenario, whose targets have one structure and so share a shader and a dispatch. */
-async function inBatches(setup: StudySetup, tasks: readonly Task[], save: Save, { signal }: RunRequest): Promise<void> {
+async function inBatches(setup: StudySetup, tasks: readonly Task[], save: Save, { signal }: Work): Promise<void> {
   const groups = new Map<string, Task[]>();
   for (const task of tasks) {
     const name = `${task.scenario} ${task.model}`;
@@ -114,17 +123,25 @@ async function inBatches(setup: StudySetup, tasks: readonly Task[], save: Save, 
   }
 }
 
+const isOnDevice = ({ backend }: Work) => backend === "webgpu" || backend === "tfjs";
+
+/** Hands each fit to `save` as it ends. Throws the signal's reason if it was stopped. */
+export async function runTasks(setup: StudySetup, tasks: readonly Task[], save: Save, request: Work): Promise<void> {
+  if (tasks.length > 0) await (isOnDevice(request) ? inBatches : onWorkers)(setup, tasks, save, request);
+  request.signal?.throwIfAborted();
+}
+
 /** A backend that cannot start would otherwise fail every fit in turn. */
-async function requireDevice({ backend }: RunRequest): Promise<void> {
+export async function requireDevice({ backend }: Work): Promise<void> {
+  if (!isOnDevice({ backend })) return;
   const { openSampler } = await import("../inference/sampling/backends.js");
   await (await openSampler([], { backend })).close();
 }
 
 /** Returns how many fits this call ran, of how many in the shard. Throws the signal's reason if it was stopped. */
 export async function runStudy(config: StudyConfig, request: RunRequest): Promise<{ ran: number; total: number }> {
-  const { out, shard = { index: 1, count: 1 }, signal } = request;
-  const onDevice = request.backend === "webgpu" || request.backend === "tfjs";
-  if (onDevice) await requireDevice(request);
+  const { out, shard = { index: 1, count: 1 } } = request;
+  await requireDevice(request);
   const { setup, folder } = await prepareStudy(config, request);
   const { plan } = setup;
   const own = tasksOf(plan).filter((task) => shardOf(plan, task, shard.count) === shard.index);
@@ -153,7 +170,6 @@ export async function runStudy(config: StudyConfig, request: RunRequest): Promis
     report();
   };
   report();
-  if (wanted.length > 0) await (onDevice ? inBatches : onWorkers)(setup, wanted, save, request);
-  signal?.throwIfAborted();
+  await runTasks(setup, wanted, save, request);
   return { ran: wanted.length, total: own.length };
 }

@@ -10,6 +10,7 @@ import { list } from "../input/wording.js";
 import { writeAtomically } from "../output/atomic.js";
 import { requireWritable } from "../output/folder.js";
 import type { StudyPlan } from "./config.js";
+import { ANALYSES, DESIGNS } from "./registry.js";
 import { snakeCase } from "./schema.js";
 import type { Fit, StudySetup, Task } from "./tasks.js";
 
@@ -49,6 +50,22 @@ function identityOf({ plan, backend, region: { graph, real } }: StudySetup): Ide
     dataChecksum: real ? digest([[...real.response], [...real.offset]]) : null,
   };
   return { release: createRequire(import.meta.url)("arealis/package.json").version, backend, region, ...plan };
+}
+
+/** An option that came after the study began stands at its default, as it did then in effect. */
+function withNewOptions(study: Identity): Identity {
+  const filled = (shape: z.ZodRawShape = {}, options: object) => ({
+    ...Object.fromEntries(Object.entries(shape).map(([name, type]) => [name, z.safeParse(type, undefined).data])),
+    ...options,
+  });
+  return {
+    ...study,
+    scenarios: study.scenarios.map((each) => ({
+      ...each,
+      options: filled(DESIGNS[each.design]?.options, each.options),
+    })),
+    models: study.models.map((each) => ({ ...each, options: filled(ANALYSES[each.analysis]?.options, each.options) })),
+  };
 }
 
 function differences(was: unknown, now: unknown, path = ""): string[] {
@@ -130,7 +147,12 @@ export class StudyFolder {
   }
 
   /** Starts a study in the folder, or joins the one that is there if it is the same. */
-  static async join(path: string, title: string, setup: StudySetup): Promise<StudyFolder> {
+  static async join(
+    path: string,
+    title: string,
+    setup: StudySetup,
+    onWarning?: (warning: string) => void,
+  ): Promise<StudyFolder> {
     const wanted = new StudyFolder(path, title, identityOf(setup));
     // Looked for first, because another shard may start the study and save a fit between the two looks.
     const obstacle = await requireWritable(path, OWNED).then(
@@ -142,13 +164,21 @@ export class StudyFolder {
       if (obstacle) throw obstacle;
       const state = { format_version: STATE_VERSION, title, checksum: wanted.fingerprint, study: wanted.study };
       await writeAtomically(join(path, MANIFEST), `${JSON.stringify(state, null, 2)}\n`);
-    } else if (found.fingerprint !== wanted.fingerprint) {
+      return wanted;
+    }
+    const { release } = wanted.study;
+    const changes = differences({ ...withNewOptions(found.study), release }, wanted.study);
+    if (changes.length > 0)
       throw new InputError(
-        `${path} holds a different study: ${list(differences(found.study, wanted.study))}. ` +
-          "Undo the change, or choose another --out.",
+        `${path} holds a different study: ${list(changes)}. Undo the change, or choose another --out.`,
+      );
+    if (found.study.release !== release) {
+      onWarning?.(
+        `Release ${found.study.release} began the study in ${path}, and this is ${release}. ` +
+          "Its fits are kept, and the rest may differ by Monte Carlo error from what it would have given.",
       );
     }
-    return wanted;
+    return found;
   }
 
   private fileOf({ scenario, replicate, model }: Task): string {

@@ -11,7 +11,7 @@ import { SUMMARY } from "../folder.js";
 import { FORMAT_VERSION } from "../tables.js";
 
 const STORED = z.object({
-  format_version: z.number().max(FORMAT_VERSION),
+  format_version: z.number(),
   model: z.string(),
   converged: z.boolean(),
   options: z.record(z.string(), z.unknown()),
@@ -20,10 +20,21 @@ const STORED = z.object({
 
 const POINTWISE = "pointwise.csv";
 
+/** Any command's summary, unless it is in a later format. `fix` is what to do if it is damaged. */
+export async function readAnySummary(folder: string, fix: string): Promise<unknown> {
+  const path = join(folder, SUMMARY);
+  const summary = parseJson(decodeText(await readBytes(path), path), path, fix);
+  const version = Object(summary).format_version;
+  if (version > FORMAT_VERSION)
+    throw new InputError(
+      `${path} has format_version ${version}, and this release reads up to ${FORMAT_VERSION}. Update arealis.`,
+    );
+  return summary;
+}
+
 export async function readSummary(folder: string): Promise<z.output<typeof STORED>> {
   const summaryPath = join(folder, SUMMARY);
-  const text = decodeText(await readBytes(summaryPath), summaryPath);
-  const { data: summary } = STORED.safeParse(parseJson(text, summaryPath, "Run the fit again."));
+  const { data: summary } = STORED.safeParse(await readAnySummary(folder, "Run the fit again."));
   if (!summary)
     throw new InputError(`${summaryPath} is not the summary of a fitted model. Name the --out folder of a fit.`);
   return summary;
