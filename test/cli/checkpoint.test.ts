@@ -4,11 +4,10 @@ import { once } from "node:events";
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { contentsOf, gridFiles } from "../support/checkpoints.js";
-import { arealis, COMMAND, readJson, readRows, scratchFolder } from "../support/cli.js";
+import { arealis, COMMAND, scratchFolder } from "../support/cli.js";
 
 const home = scratchFolder();
 const RUN = ["clusters", ...gridFiles(home, { side: 4, step: 0, size: 10 }), "--no-report", "--methods", "kmeans"];
@@ -91,20 +90,6 @@ test("a complete run is left alone, even if its inputs have moved, unless a resu
   rmSync(join(out, "areas.csv"));
   assert.is((await arealis(args)).status, 0);
   assert.is(textOf(join(out, "areas.csv")), textOf(join(whole, "areas.csv")));
-});
-
-test("a checkpoint of format 1 is finished, with the draws that it holds", async () => {
-  const cwd = scratchFolder();
-  cpSync(fileURLToPath(new URL("../fixtures/checkpoint-1", import.meta.url)), cwd, { recursive: true });
-  const { status, stderr } = await arealis(["clusters", "--config", "config.json", "--resume"], { cwd });
-  assert.is(status, 0, stderr);
-  const expected = readJson(join(cwd, "expected.json"));
-  assert.equal(
-    readRows(join(cwd, "run/candidate_draws/chain-1.csv")).map(({ tau2 }) => Number(tau2)),
-    expected.tau2,
-  );
-  assert.is(readJson(join(cwd, "run/summary.json")).check.gain, expected.gain);
-  assert.is(readRows(join(cwd, "run/draws/chain-1.csv")).length, expected.tau2.length);
 });
 
 test("a second signal ends a process that is too busy to stop", async () => {

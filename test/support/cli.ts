@@ -9,7 +9,7 @@ import { parse } from "csv-parse/sync";
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 /** Node's arguments for the command. npm's scripts build first and use the build, which also starts sooner. */
-export const COMMAND = ["test", "bench", "validate"].includes(process.env.npm_lifecycle_event)
+export const COMMAND = ["test", "bench", "validate", "fixtures"].includes(process.env.npm_lifecycle_event)
   ? [here("../../dist/src/cli/main.js")]
   : ["--import", here("register.js"), here("../../src/cli/main.ts")];
 

@@ -4,5 +4,5 @@ import { register as registerHooks } from "node:module";
 import { register } from "tsx/esm/api";
 
 register();
-if (["test", "bench", "validate"].includes(process.env.npm_lifecycle_event))
+if (["test", "bench", "validate", "fixtures"].includes(process.env.npm_lifecycle_event))
   registerHooks("./use-build.js", import.meta.url);
