@@ -1,4 +1,5 @@
 // The tfjs backend against the CPU backends: whole blocks, several targets, large sparse algebra, and failures.
+
 import * as tf from "@tensorflow/tfjs-core";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
@@ -18,6 +19,7 @@ import { concat, data, solve, variable } from "../../src/tensor/tensor.js";
 import { using } from "../support/backend-suite.js";
 import { close } from "../support/close.js";
 import { gpuTest } from "../support/gpu.js";
+import { rejection } from "../support/inputs.js";
 import { gridGraph, MODEL_CASES, randomPoints, syntheticDataset, threeMasks } from "../support/problems.js";
 
 const ENGINES = { cpu: test, webgpu: gpuTest };
@@ -29,11 +31,6 @@ const LADDER = [
 const PLAN = { firstIteration: 3, iterations: 5, keepEvery: 2 };
 
 const openWasm = (targets) => openSampler(targets, { backend: "wasm", threads: 1 });
-const rejection = (promise) =>
-  promise.then(
-    () => assert.unreachable("it did not fail"),
-    (error) => error,
-  );
 
 function gridTarget(rows, columns, options, candidates = 3) {
   const graph = gridGraph(rows, columns);

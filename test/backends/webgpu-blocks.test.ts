@@ -1,4 +1,5 @@
 // Whole blocks on WebGPU: against the wasm sampler's, split in every way, and on a device that fails.
+
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { DeviceError, TALLIES } from "../../src/backends/sampler.js";
@@ -13,6 +14,7 @@ import { using } from "../support/backend-suite.js";
 import { close } from "../support/close.js";
 import { gpuTest } from "../support/gpu.js";
 import { awkwardTarget, chainsFor, handMade, squarePosterior } from "../support/gpu-problems.js";
+import { rejection } from "../support/inputs.js";
 
 const rung = (inverseTemperature, stepSize, duration) => ({ inverseTemperature, stepSize, duration });
 const RUNGS = [rung(1, 0.35, 1.5), rung(0.6, 0.9, 1.7), rung(0.2, 0.5, 0.8), rung(0, 1, 1)];
@@ -24,7 +26,6 @@ const sibling = squarePosterior(4, { rho: 0.9, seed: 2, size: 3, candidates: 2 }
 const awkward = awkwardTarget(150);
 
 const blocksFrom = (opened, chains, plan = PLAN) => using(opened, (sampler) => sampler.advance(chains, plan));
-const failureOf = (promise) => promise.then(assert.unreachable, (error) => error);
 
 /** Every decision must be the same, and every number the same but for rounding. */
 async function sameAsWasm(targets, chains, options) {
@@ -106,10 +107,10 @@ gpuTest("buffers too small for the lanes, the records or the data give the same 
   }
   assert.is(Math.max(...sizes), LIMIT);
 
-  const refused = await failureOf(run({ maxBufferSize: LIMIT, maxStorageBuffersPerShaderStage: 4 }));
+  const refused = await rejection(run({ maxBufferSize: LIMIT, maxStorageBuffersPerShaderStage: 4 }));
   assert.instance(refused, InputError);
   assert.match(refused.message, /data need \d+ kB on the GPU, which allows 16 kB. Use fewer candidates/);
-  assert.match((await failureOf(run({ maxBufferSize: 1024 }))).message, /One chain needs \d+ kB/);
+  assert.match((await rejection(run({ maxBufferSize: 1024 }))).message, /One chain needs \d+ kB/);
 });
 
 gpuTest("dispatches and bytes read back do not depend on the length of a trajectory", async () => {
@@ -169,7 +170,7 @@ gpuTest("a command that the device refuses is a DeviceError, and the device stay
   await using(openWebgpu([awkward], { team: 1 }), async (sampler) => {
     const expected = await sampler.advance(chains, PLAN);
     for (const [bank] of sampler.resident.values()) bank.destroy();
-    const error = await failureOf(sampler.advance(chains, PLAN));
+    const error = await rejection(sampler.advance(chains, PLAN));
     assert.instance(error, DeviceError);
     assert.match(error.message, /refused a command: .*destroyed.*--backend wasm/);
     assert.equal(await blocksFrom(openWebgpu([awkward], { team: 1 }), chains), expected);

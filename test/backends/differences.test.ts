@@ -1,0 +1,40 @@
+// A Laplacian's product in float32, when the field lies far from 0.
+import { test } from "uvu";
+import { openTfjs } from "../../src/backends/tfjs/sampler.js";
+import { openWebgpu } from "../../src/backends/webgpu/sampler.js";
+import { multiply } from "../../src/numerics/sparse.js";
+import { fullMask, graphFromPairs } from "../../src/spatial/graph.js";
+import { laplacian } from "../../src/spatial/laplacian.js";
+import { shared } from "../../src/tensor/operations.js";
+import { product } from "../../src/tensor/tensor.js";
+import { using } from "../support/backend-suite.js";
+import { close } from "../support/close.js";
+import { gpuTest } from "../support/gpu.js";
+import { handMade } from "../support/gpu-problems.js";
+
+// The hub's row is long enough for a team to share, and its ridge is lost on a float32 diagonal.
+const ids = Array.from({ length: 300 }, (_, area) => String(area));
+const star = graphFromPairs(
+  ids,
+  ids.slice(1).map((_, index) => [0, index + 1]),
+);
+const matrix = laplacian(star, fullMask(star), 1, 1e-5);
+const target = handMade(ids.length, (own) => [own.sum(), product(shared(matrix), own)]);
+const position = Float64Array.from(ids, (_, area) => Math.fround(1000 + Math.sin(area) / 10));
+
+const BACKENDS = [
+  [test, "tfjs", () => openTfjs([target], "cpu")],
+  [gpuTest, "webgpu with a thread a lane", () => openWebgpu([target], { team: 1 })],
+  [gpuTest, "webgpu with a team", () => openWebgpu([target], { team: 16 })],
+];
+
+for (const [check, name, open] of BACKENDS) {
+  check(`${name} keeps a Laplacian's digits and its ridge`, async () => {
+    const [{ record }] = await using(open(), (sampler) =>
+      sampler.probe(0, [{ position, candidates: new Int32Array() }]),
+    );
+    close(record, multiply(matrix, position), 1e-5);
+  });
+}
+
+test.run();
