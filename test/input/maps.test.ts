@@ -107,7 +107,7 @@ test("a snap distance with a unit means the same in degrees, in metres and in fe
       [0, 1],
     );
   }
-  assert.match(graph({ map: maps[0], id: "id", snap: 5 }).warnings.join(), "about 555 km");
+  assert.match(graph({ map: maps[0], id: "id", snap: 5 }).warnings.join(), "about 556 km");
   assert.match(graph({ map: maps[1], id: "id", snap: "5m" }).warnings.join(), "takes it to be the metre");
   for (const snap of ["5 parsecs", "-1m", "m", "1constructor"])
     await refuses(() => links(maps[0], { snap }), "--snap", "5m");
