@@ -3,7 +3,8 @@ import type { Options } from "yargs";
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { readBytes } from "../input/files.js";
-import { decodeText, parseJson } from "../input/text.js";
+import { parseJson } from "../input/json.js";
+import { decodeText } from "../input/text.js";
 import { suggestNames } from "../input/wording.js";
 import { flagName } from "../methods/options.js";
 

@@ -1,7 +1,6 @@
-// Turns bytes into text, and text into JSON, for every reader.
+// Turns bytes into text, for every reader.
 import { isUtf8 } from "node:buffer";
 import { InputError } from "../errors.js";
-import { requireWithinLimit } from "./limits.js";
 import { emptyFile, quote } from "./wording.js";
 
 export interface TextOptions {
@@ -53,7 +52,7 @@ function evidentEncoding(bytes: Uint8Array): string | undefined {
   return (bytes[0] === 0xef && bytes[1] === 0xbb) || isUtf8(bytes) ? "utf-8" : undefined;
 }
 
-const lineAt = (text: string, position: number) => text.slice(0, position).split(/\r\n?|\n/).length;
+export const lineAt = (text: string, position: number) => text.slice(0, position).split(/\r\n?|\n/).length;
 
 /** The encoding of text that is not Unicode: the one given, or else Western Windows, with a sample to judge it by. */
 export function legacyEncoding(bytes: Uint8Array, source: string, { encoding, notices }: TextSettings): string {
@@ -101,25 +100,4 @@ export function decodeText(bytes: Uint8Array, source: string, settings: TextSett
   return (text.endsWith("\x1A") ? text.slice(0, -1) : text).replace(/\r+\n?/g, (ends) =>
     ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length),
   );
-}
-
-/** JSON that is shallow enough for recursive code to walk. */
-export function parseJson(text: string, source: string, fix: string): unknown {
-  let [depth, deepest, quoted] = [0, 0, false];
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') quoted = !quoted;
-    else if (quoted) at += character === "\\" ? 1 : 0;
-    else if (character === "[" || character === "{") deepest = Math.max(deepest, ++depth);
-    else if (character === "]" || character === "}") depth--;
-  }
-  requireWithinLimit(deepest, "levels of nesting", source, fix);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const { message } = error as SyntaxError;
-    const position = message.match(/position (\d+)/)?.[1];
-    const line = position ? `, line ${lineAt(text, Number(position))}` : "";
-    throw new InputError(`${source}${line}: this is not valid JSON (${message}). ${fix}`);
-  }
 }

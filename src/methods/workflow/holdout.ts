@@ -11,7 +11,8 @@ import type { Job } from "../job.js";
 import { type Inputs, parseOptions } from "../options.js";
 import type { AreaResult } from "../result.js";
 import { HOLDOUT_OPTIONS, type OptionsOf } from "./options.js";
-import { centralInterval, type Outcome, replicator, rounded, splitInputs, startJob } from "./shared.js";
+import { centralInterval, replicator } from "./replicates.js";
+import { type Outcome, rounded, splitInputs, startJob } from "./shared.js";
 
 export type HoldoutOptions = Inputs & OptionsOf<typeof HOLDOUT_OPTIONS>;
 

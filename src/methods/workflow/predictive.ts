@@ -8,7 +8,8 @@ import { fitJob } from "../fit.js";
 import { type Inputs, parseOptions } from "../options.js";
 import type { Prediction } from "./holdout.js";
 import { type OptionsOf, PREDICTIVE_OPTIONS } from "./options.js";
-import { centralInterval, type Outcome, replicator, rounded, splitInputs, startJob } from "./shared.js";
+import { centralInterval, replicator } from "./replicates.js";
+import { type Outcome, rounded, splitInputs, startJob } from "./shared.js";
 
 export type PredictiveOptions = Inputs & OptionsOf<typeof PREDICTIVE_OPTIONS>;
 
@@ -47,8 +48,7 @@ export async function predictive(given: PredictiveOptions): Promise<PredictiveRe
   const { dataset } = whole;
   const cells = informativeCells(dataset);
   const most = Math.min(replicates, Math.max(FEWEST_REPLICATES, Math.floor(MOST_VALUES / cells.length)));
-  const job =
-    settings.method === "laplace" ? startJob(inputs, { ...settings, draws: settings.draws ?? most }, dataset) : whole;
+  const job = settings.method === "laplace" ? startJob(inputs, { draws: most, ...settings }, dataset) : whole;
   const fitted = await fitJob(job);
   const { count: size, replicate } = replicator(job, fitted, most);
 
