@@ -53,10 +53,11 @@ async function fitParts(job: Job<FitSettings>): Promise<Omit<AnalysisParts, "com
   }
   if (dataset.dissimilarity) throw new InputError("--dissimilarity has no effect here. Add --model dissimilarity.");
   checkChoice(job, name, PRESETS[name]);
-  const options = { model: name, rho: settings.rho ?? "estimate" } as const;
+  const strength = settings.rho ?? "estimate";
+  const options = { model: name, ...(PRESETS[name].hasRho && { rho: strength }) };
   const request = {
     name: name === "none" && dataset.effects?.length ? "formula" : name,
-    model: PRESETS[name].build(dataset, options.rho, priors),
+    model: PRESETS[name].build(dataset, strength, priors),
   };
   priors.requireAllUsed();
   const method = settings.method === "hmc" ? estimate : (await import("./laplace.js")).approximateModel;

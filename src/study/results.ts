@@ -41,7 +41,12 @@ export class StudyResults {
         fits: inScenario.filter((fit) => models[fit.model].name === model),
       }));
     });
-    const declared = new Map(models.flatMap(({ analysis }) => Object.entries(ANALYSES[analysis].scores)));
+    const all = models.flatMap(({ analysis }) => Object.entries(ANALYSES[analysis].scores));
+    const declared = new Map(all);
+    // Where analyses mean different things by one name, its column claims neither meaning.
+    for (const [name, score] of all)
+      if (declared.get(name)?.label !== score.label)
+        declared.set(name, { of: score.of, isMain: score.isMain, label: name });
     this.scores = Array.from(declared, ([name, score]) => ({ ...score, name })).filter(({ name }) =>
       fits.some(({ scores }) => name in scores),
     );

@@ -41,12 +41,16 @@ export type SavedFit = Fit & Pick<z.output<typeof SAVED_FIT>, "shards">;
 const digest = (value: unknown) => createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
 
 /** The region is known by its contents, so its files may move. */
-function identityOf({ plan, backend, region: { graph, real } }: StudySetup): Identity {
+function identityOf({ plan, backend, region: { graph, real, map, mapId } }: StudySetup): Identity {
   const region = {
     areas: graph.ids.length,
     edges: graph.from.length,
     idsChecksum: digest(graph.ids),
     neighboursChecksum: digest([[...graph.from], [...graph.to]]),
+    // Some designs read the areas' shapes. Sorting lets the map list them in any order.
+    outlinesChecksum: map
+      ? digest(map.features.map((area) => digest([area.properties?.[mapId], area.geometry])).sort())
+      : null,
     dataChecksum: real ? digest([[...real.response], [...real.offset]]) : null,
   };
   return { release: createRequire(import.meta.url)("arealis/package.json").version, backend, region, ...plan };

@@ -2,6 +2,7 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { clusters } from "../../src/index.js";
 import { splitCounts } from "../../src/methods/check/split.js";
+import { verdict } from "../../src/methods/check/verdict.js";
 import { RULES } from "../../src/methods/clusters/rules.js";
 import { mean, sum } from "../../src/numerics/vector.js";
 import { close } from "../support/close.js";
@@ -161,6 +162,14 @@ test("options that do not go together are refused", async () => {
   ];
   for (const [options, message] of cases)
     assert.match((await rejection(clusters({ ...gridInputs({ side: 3 }), ...options }))).message, message);
+});
+
+test("an unsupported verdict gives the reason that holds", () => {
+  const reason = (gain) =>
+    verdict("clusters", { gain, se: 0.1, splits: 10, smoothModel: "leroux", supported: false })[0];
+  assert.match(reason(-2), "a smooth map predicted those cases better");
+  assert.match(reason(0), "no clusters were found at all");
+  assert.match(reason(2), "The likeliest candidate has no clusters");
 });
 
 test.run();

@@ -6,7 +6,9 @@ import * as assert from "uvu/assert";
 import { allottedCpus } from "../../src/inference/sampling/cpus.js";
 import { parseConfig } from "../../src/study/config.js";
 import { mergeStudy } from "../../src/study/merge.js";
+import { loadRegion } from "../../src/study/region.js";
 import { runStudy } from "../../src/study/run.js";
+import { StudyFolder } from "../../src/study/store.js";
 import { parseShard } from "../../src/study/tasks.js";
 import { readRows, scratchFolder } from "../support/cli.js";
 import { refuses, replicatesOf, SMALL } from "./support.js";
@@ -110,6 +112,21 @@ test("the CPUs are the least that the machine, Slurm and any enclosing cgroup al
   assert.equal([cpus(first(800000)), cpus(first(50000))], [8, 1]);
   assert.is(cpus(first(800000), { SLURM_CPUS_PER_TASK: "4", SLURM_CPUS_ON_NODE: "16" }), 4);
   assert.is(cpus({}, { SLURM_CPUS_ON_NODE: "128" }), 64);
+});
+
+test("a map with the same neighbours but other outlines is a different study, in whatever order it lists them", async () => {
+  const { plan, region: settings } = parseConfig(SMALL, "config.json");
+  const { region } = await loadRegion(settings);
+  const joinWith = (features) =>
+    StudyFolder.join(join(folder, "outlines"), "", { plan, backend: "wasm", region: { ...region, map: { features } } });
+  const { features } = region.map;
+  await joinWith(features);
+  await joinWith(features.toReversed());
+  const stretched = features.map((area) => {
+    const ring = area.geometry.coordinates[0].map(([x, y]) => [2 * x, y]);
+    return { ...area, geometry: { type: "Polygon", coordinates: [ring] } };
+  });
+  await refuses(() => joinWith(stretched), /region outlines_checksum was/);
 });
 
 test.run();

@@ -18,10 +18,9 @@ export function verdict(subject: string, check: Check | null, unchecked?: string
       ...close,
     ];
   }
-  const reason =
-    check.gain >= 0
-      ? `The likeliest candidate has no ${subject} at all`
-      : `With a tenth of the cases hidden, a smooth map predicted those cases better than a map with ${subject} did ${figures}`;
+  let reason = `With a tenth of the cases hidden, a smooth map predicted those cases better than a map with ${subject} did ${figures}`;
+  if (check.gain === 0) reason = `With a tenth of the cases hidden, no ${subject} were found at all`;
+  if (check.gain > 0) reason = `The likeliest candidate has no ${subject} at all`;
   return [
     `The ${subject} are not supported. ${reason}, so sharp edges in this map may be chance. Risk can still differ between areas.`,
     `The risks and steps reported come from the smooth ${check.smoothModel} model. The candidate model's risks stand beside them as candidate_risk_*.`,
