@@ -32,7 +32,7 @@ export const GRAPH_OPTIONS = {
 };
 
 type Settings = z.output<z.ZodObject<typeof GRAPH_OPTIONS>>;
-export type GraphOptions = Partial<Omit<Inputs, "onProgress">> & z.input<z.ZodObject<typeof GRAPH_OPTIONS>>;
+export type GraphOptions = Partial<Omit<Inputs, "onProgress" | "signal">> & z.input<z.ZodObject<typeof GRAPH_OPTIONS>>;
 
 /** An analysis takes this as its `neighbours`. */
 export interface GraphResult extends Pick<Neighbours, "source"> {

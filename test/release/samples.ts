@@ -51,5 +51,8 @@ export function losses(promised, now) {
 
 export function requireKept(promised, now, release) {
   const lost = losses(promised, now);
-  assert.ok(lost.length === 0, `Release ${release} promised these; see docs/compatibility.md:\n${lost.join("\n")}`);
+  assert.ok(
+    lost.length === 0,
+    `Release ${release} promised these. If it is not yet published, npm run fixtures -- --replace records it again:\n${lost.join("\n")}`,
+  );
 }
