@@ -9,11 +9,13 @@ import { LIVERPOOL } from "../src/study/designs/continuous.js";
 import { newcastle, simulated } from "../test/support/geostat.js";
 
 const ACCEPTED = { "(Intercept)": [-8.25, -7.72], IMD: [0.004, 0.011], sigma2: [0.237, 0.914] };
-const REPLICATES = { sda: 20, misaligned: 120, forecast: 10 };
+const REPLICATES = { sda: 40, misaligned: 120, forecast: 10 };
+/** The priors and the adjustment were chosen on earlier data sets, so coverage is judged from this one on. */
+const FIRST_UNSEEN = 1001;
 
 const verdict = (met: boolean) => (met ? "yes" : "NO");
 const allMet = (rows: (string | number)[][]) => rows.every((row) => row.at(-1) === "yes");
-const replicates = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
+const replicates = (count: number, first = 1) => Array.from({ length: count }, (_, index) => first + index);
 
 /** The mean over replicates, and its standard error. */
 function pooled(values: number[]): [number, number] {
@@ -61,7 +63,7 @@ export async function sdaCoverage(): Promise<boolean> {
   for (const range of [100, 800, 1500]) {
     for (const method of ["mcml", "hmc"] as const) {
       const found = [];
-      for (const replicate of replicates(REPLICATES.sda)) {
+      for (const replicate of replicates(REPLICATES.sda, FIRST_UNSEEN)) {
         const { inputs, simulation } = await simulated("cox", "10x10", { range }, replicate);
         const result = await sda({
           ...inputs,
@@ -92,7 +94,7 @@ export async function sdaCoverage(): Promise<boolean> {
 export async function misalignedCoverage(): Promise<boolean> {
   const { scores } = geostat.analyses.misaligned;
   const found: Record<string, number>[] = [];
-  for (const replicate of replicates(REPLICATES.misaligned)) {
+  for (const replicate of replicates(REPLICATES.misaligned, FIRST_UNSEEN)) {
     const { inputs, simulation } = await simulated("misaligned", "7x7", {}, replicate);
     const result = await misaligned({ ...inputs, cellSize: 750, threads: 1 });
     found.push(Object.fromEntries(Object.entries(scores).map(([name, { of }]) => [name, of(result, simulation)])));
@@ -110,7 +112,7 @@ export async function misalignedCoverage(): Promise<boolean> {
   });
   printTable(
     `The misaligned model, ${found.length} data sets (limit 3 standard errors from nominal)`,
-    ["Quantity", "Truth", "Mean estimate", "Coverage", "Met"],
+    ["Quantity", "Truth", "Mean of medians", "Coverage", "Met"],
     [...parameters, ...predictions],
   );
   return allMet([...parameters, ...predictions]);

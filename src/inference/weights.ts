@@ -20,7 +20,7 @@ export interface Posterior {
 
 /** One choice among candidates. The prior weights need not sum to 1. */
 export interface Choice {
-  readonly anchors: readonly Anchor[];
+  readonly anchors: readonly Pick<Anchor, "logEvidence" | "logJacobian" | "hopeless">[];
   readonly priorWeights: readonly number[];
 }
 

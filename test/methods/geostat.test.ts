@@ -3,6 +3,7 @@ import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { LaplaceProblem } from "../../src/inference/laplace/conditional.js";
+import { Terrain } from "../../src/input/terrain.js";
 import { sda } from "../../src/methods/geostat/sda.js";
 import { LatentModel } from "../../src/models/model.js";
 import { continuousField } from "../../src/models/terms/continuous.js";
@@ -10,7 +11,7 @@ import { symmetricInverter } from "../../src/numerics/matrix.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
 import { multiply } from "../../src/numerics/sparse.js";
 import { poisson } from "../../src/numerics/variates.js";
-import { dot, mean, sum } from "../../src/numerics/vector.js";
+import { argmax, dot, mean, sum } from "../../src/numerics/vector.js";
 import { cellAt } from "../../src/spatial/grid.js";
 import { constant } from "../../src/tensor/tensor.js";
 import { close } from "../support/close.js";
@@ -66,7 +67,8 @@ test("Monte Carlo maximum likelihood finds the exact maximum where the Laplace m
   const chance = (y, sd) => sum(nodes.map((u) => Math.exp(y * sd * u - (u * u) / 2) / (1 + Math.exp(sd * u)) ** 2));
   const sds = Array.from({ length: 300 }, (_, step) => 1 + step / 100);
   const heights = sds.map((sd) => 20 * Math.log(chance(0, sd)) + 5 * Math.log(chance(1, sd)));
-  const exact = sds[heights.indexOf(Math.max(...heights))] ** 2;
+  const adjusted = heights.map((height, step) => height - Math.log1p(25 / 24 / sds[step] ** 2));
+  const [exact, exactAdjusted] = [heights, adjusted].map((own) => sds[argmax(own)] ** 2);
   const fixed = {
     method: "mcml",
     model: "centroids",
@@ -77,9 +79,27 @@ test("Monte Carlo maximum likelihood finds the exact maximum where the Laplace m
     draws: 50,
     threads: 1,
   };
-  const { parameters, geostat } = await sda({ data, map: own.map, id: "id", formula: "y ~ 0", trials: "n", ...fixed });
+  const options = { data, map: own.map, id: "id", formula: "y ~ 0", trials: "n", ...fixed };
+  const { parameters, geostat } = await sda({ ...options, adjustLikelihood: false });
   assert.ok(geostat.ranges[0].sigma2 < 0.7 * exact, "the Laplace estimate");
   close(parameters.sigma2.mean / exact, 1, 0.1);
+  close((await sda(options)).parameters.sigma2.mean / parameters.sigma2.mean, exactAdjusted / exact, 0.05);
+});
+
+test("counts that show no field leave the areas' intervals open, unless the likelihood is plain", async () => {
+  const data = inputs.data.map(({ id }) => ({ id, observed: 4, expected: 4 }));
+  const spread = async (options) => {
+    const { geostat } = await sda({ ...BRIEF, data, ranges: 3, surface: false, draws: 100, ...options });
+    return mean(geostat.adjusted.map(({ sd }) => sd));
+  };
+  // The variance v between 36 areas has a log-likelihood of about -17.5 log(1 + 4v), so the adjusted maximum is at 0.015.
+  assert.ok((await spread({ adjustLikelihood: false })) < 0.03);
+  for (const method of ["mcml", "hmc"]) assert.ok((await spread({ method })) > 0.1, method);
+});
+
+test("a short --min-range brings the quadrature points closer", async () => {
+  const { geostat } = await sda({ ...BRIEF, minRange: 67, ranges: 3, surface: false, draws: 20 });
+  assert.equal([likeliest.geostat.quadrature.most, geostat.quadrature.fewest], [9, 25]);
 });
 
 test("the two ways of fitting agree, and their intervals hold the truth", () => {
@@ -117,7 +137,9 @@ test("the exact Cox process agrees with its approximation, for areas and on the 
   const [one, other] = [exact, bayesian].map(({ geostat }) => geostat.surface.layers[0]);
   assert.is(known(one.mean).length, 144);
   assert.ok(logGap(known(one.mean), known(other.mean)) < 0.08);
-  assert.ok(logGap(known(one.sd), known(other.sd)) < 0.25);
+  // The sd of a risk rests on a few draws with a large variance, so the spread is measured by the intervals.
+  const widths = ({ lower, upper }) => known(upper.map((value, cell) => value - lower[cell]));
+  assert.ok(logGap(widths(one), widths(other)) < 0.25);
 });
 
 test("a map in degrees gives the same fit in metres, whatever the order of the rows", async () => {
@@ -197,6 +219,37 @@ test("over time, the field persists and a blank period is forecast", async () =>
   }
 });
 
+test("a known correlation between periods is recovered, with the variance of each period", async () => {
+  const { inputs: small } = await simulated("cox", "4x4", { cellSize: 250 });
+  const { ids, centroids } = new Terrain(small.map, "id", []);
+  const [range, sigma2, periods] = [800, 0.4, 16];
+  const covariance = centroids.map(([x, y]) =>
+    centroids.map(([east, north]) => sigma2 * Math.exp(-Math.hypot(x - east, y - north) / range)),
+  );
+  const root = new CholeskyDecomposition(covariance).lowerTriangularMatrix;
+  const stream = new RandomStream(seedKey(1));
+  const fresh = () => root.mmul(Matrix.columnVector(ids.map(() => stream.normal())));
+  for (const alpha of [0.3, 0.8]) {
+    const field = fresh();
+    const data = Array.from({ length: periods }, (_, year) => {
+      field.mul(alpha).add(fresh().mul(Math.sqrt(1 - alpha ** 2)));
+      return ids.map((id, area) => ({ id, year, e: 60, y: poisson(stream, 60 * Math.exp(field.get(area, 0))) }));
+    }).flat();
+    for (const method of ["mcml", "hmc"]) {
+      const { parameters } = await sda({
+        ...{ data, map: small.map, id: "id", time: "year", formula: "y ~ offset(log(e))" },
+        ...{ model: "centroids", method, minRange: range, maxRange: range, surface: false, draws: 150, threads: 1 },
+      });
+      // The standard error of a fully observed autoregression.
+      const error = Math.sqrt((1 - alpha ** 2) / (ids.length * periods));
+      const found = `${method} finds ${parameters.alpha.mean} and ${parameters.sigma2.mean} at ${alpha}`;
+      assert.ok(Math.abs(parameters.alpha.mean - alpha) < 3 * error, found);
+      assert.ok(Math.abs(Math.log(parameters.alpha.sd / error)) < Math.log(1.5), found);
+      assert.ok(Math.abs(parameters.sigma2.mean - sigma2) < 3 * parameters.sigma2.sd, found);
+    }
+  }
+});
+
 test("faults are refused before any long work", async () => {
   const { inputs: large } = await simulated("monthly", "40x50", { periods: 3 });
   const faults = [
@@ -208,6 +261,7 @@ test("faults are refused before any long work", async () => {
     [{ smoothness: 1.5 }, /Add --correlation matern/],
     [{ correlation: "matern", smoothness: 1 }, /--smoothness must be one of 0.5, 1.5, 2.5/],
     [{ prior: ["sigma2=gamma(1, 1)"] }, /Use --method hmc/],
+    [{ method: "hmc", adjustLikelihood: false }, /Add --method mcml/],
     [{ model: "cox", method: "mcml" }, /hmc alone/],
     [{ family: "negative-binomial" }, /Use --method hmc/],
     [{ data: inputs.data.map((row) => ({ ...row, observed: 0 })) }, /Every count/],

@@ -1,9 +1,12 @@
 // The misaligned model, against a direct calculation and known truth.
-import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
+import { CholeskyDecomposition, determinant, inverse, Matrix } from "ml-matrix";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { jointLikelihood } from "../../src/methods/geostat/joint.js";
+import { importanceSample } from "../../src/methods/geostat/adaptive.js";
+import { jointLikelihood, restrictedLikelihood, unpack } from "../../src/methods/geostat/joint.js";
+import { logPrior, sampleJoint } from "../../src/methods/geostat/joint-posterior.js";
 import { misaligned } from "../../src/methods/geostat/misaligned.js";
+import { chebyshevCoefficients, chebyshevPoints } from "../../src/numerics/interpolation.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
 import { dot, mean, sum } from "../../src/numerics/vector.js";
 import { pointSets } from "../../src/spatial/quadrature.js";
@@ -15,7 +18,8 @@ import { plainCorrelations, refusal, simulated } from "../support/geostat.js";
 const { inputs, data, covariate, simulation } = await simulated("misaligned", "7x7");
 const BRIEF = { ...inputs, cellSize: 450, threads: 1 };
 
-test("the gradient is the likelihood's, with three outcomes and a gap", () => {
+/** Three outcomes and a covariate, with a gap. */
+function tiny() {
   const stream = new RandomStream(seedKey(1));
   const variables = Int32Array.of(0, 0, 0, 1, 1, 2, 2, 2, 3, 3, 3);
   const observations = {
@@ -27,8 +31,12 @@ test("the gradient is the likelihood's, with three outcomes and a gap", () => {
   const series = [1, 0.1, 0.03, 0.01].map((size, term) =>
     new Float64Array(36).map((_, at) => size * Math.exp(-Math.abs((at % 6) - Math.floor(at / 6)) / (1 + term))),
   );
+  return { observations, series, point: new Float64Array(12).map(() => 0.5 * stream.normal()) };
+}
+
+test("the gradient is the likelihood's", () => {
+  const { observations, series, point } = tiny();
   const evaluate = jointLikelihood(observations, series);
-  const point = new Float64Array(12).map(() => 0.5 * stream.normal());
   const moved = (axis, step) => evaluate(point.with(axis, point[axis] + step)).value;
   close(
     evaluate(point).gradient,
@@ -37,8 +45,58 @@ test("the gradient is the likelihood's, with three outcomes and a gap", () => {
   );
 });
 
+test("the restricted likelihood is the likelihood at the best means, times their volume", () => {
+  const { observations, series, point } = tiny();
+  const { value, fit } = jointLikelihood(observations, series)(point);
+  const restricted = restrictedLikelihood(observations, series)(unpack(point, 3));
+  close(restricted.value, value + (11 * Math.log(2 * Math.PI) + Math.log(determinant(fit.meanCovariance))) / 2, 1e-10);
+  close(restricted.means, fit.means, 1e-10);
+});
+
+test("sampling the prior alone gives the stated distributions", () => {
+  const evaluate = (point) => ({ value: logPrior(point, 2), ...unpack(point, 2) });
+  const start = { mean: new Float64Array(8), covariance: Float64Array.from(Matrix.eye(8).mul(4).to1DArray()) };
+  const { draws, weights, effectiveSize } = importanceSample(evaluate, start, 2000, new RandomStream(seedKey(1)));
+  assert.ok(effectiveSize >= 2000);
+  const halves = [
+    ({ loadings }) => Math.abs(loadings[1]) < 6.745,
+    ...[0, 1, 2].map((own) => (draw) => Math.sqrt(draw.noise[own][own]) < Math.LN2 / 1.5),
+    ({ fieldVariance }) => Math.sqrt(fieldVariance) < Math.LN2 / 1.5,
+    ({ noise }) => noise[0][1] ** 2 < (noise[0][0] * noise[1][1]) / 4,
+    ({ place }) => Math.abs(place) < 0.5,
+  ];
+  for (const half of halves) close(dot(weights, draws.map(half).map(Number)), 0.5, 0.04, String(half));
+});
+
+test("the posterior is the one that a Metropolis chain finds", () => {
+  const stream = new RandomStream(seedKey(2));
+  const areas = Int32Array.from({ length: 32 }, (_, area) => area);
+  const values = Float64Array.from(areas, (area) => 1.3 * Math.sin((area % 16) / 1.5) + 0.3 * stream.normal());
+  const observations = { outcomes: 1, areas, variables: areas.map((area) => area >> 4), values };
+  const decay = (rate) =>
+    new Float64Array(1024).map((_, at) => Math.exp(-rate * Math.abs((at % 16) - ((at >> 5) % 16))));
+  const series = chebyshevCoefficients(chebyshevPoints(4).map((place) => decay(Math.exp(-1 - place))));
+  const restricted = restrictedLikelihood(observations, series);
+  const density = (point) => (restricted(unpack(point, 1))?.value ?? -Infinity) + logPrior(point, 1);
+  const start = Float64Array.of(1, -1, -1, 0, 0);
+  let [point, height] = [start, density(start)];
+  const chain = Array.from({ length: 20_000 }, () => {
+    const next = point.map((value, axis) => value + (axis === 0 ? 0.12 : 0.5) * stream.normal());
+    const own = density(next);
+    if (Math.log(stream.uniform()) < own - height) [point, height] = [next, own];
+    return unpack(point, 1);
+  });
+  const { draws, weights, effectiveSize } = sampleJoint(observations, series, start, 1000, seedKey(1));
+  assert.ok(effectiveSize >= 1000);
+  const quantities = [0, 1].map((own) => (draw) => Math.sqrt(draw.noise[own][own]));
+  for (const of of [...quantities, ({ fieldVariance }) => Math.sqrt(fieldVariance), ({ place }) => place ** 2]) {
+    const sampled = draws.map(({ parameters }) => of(parameters));
+    close(dot(weights, sampled), mean(chain.map(of)), 0.05, String(of));
+  }
+});
+
 test("the log-likelihood and the predictions are those of the covariance written out", async () => {
-  const result = await misaligned({ ...BRIEF, spacing: 200, surface: false });
+  const result = await misaligned({ ...BRIEF, method: "ml", spacing: 200, surface: false });
   const at = (name) => result.parameters[name].mean;
   const lattice = ({ x, y, size }) => {
     const lines = size / 200;
@@ -106,6 +164,7 @@ test("the log-likelihood and the predictions are those of the covariance written
 test("it recovers the Liverpool parameters and the surface", async () => {
   const result = await misaligned({ ...BRIEF, below: [79.2, 82.9] });
   assert.ok(result.converged && result.test.pValue < 1e-3);
+  assert.equal(result.warnings, []);
   close(result.test.pValue, Math.exp(-result.test.statistic / 2), 1e-12);
   for (const [name, truth] of Object.entries(LIVERPOOL)) {
     const { mean, sd } = result.parameters[name];
@@ -125,11 +184,34 @@ test("one unrelated outcome, with a gap, shows no association", async () => {
     areas,
     warnings,
     parameters,
-  } = await misaligned({ ...BRIEF, data: noise, outcomes: ["y"], surface: false });
+  } = await misaligned({ ...BRIEF, method: "ml", data: noise, outcomes: ["y"], surface: false });
   assert.ok(ratio.pValue > 0.01 && ratio.degrees === 1);
   close(ratio.statistic, (parameters["beta[y]"].mean / parameters["beta[y]"].sd) ** 2, 0.15);
   assert.ok(areas[3].observed === null && Math.abs(areas[3].mean - mean(areas.map((area) => area.mean))) < 1);
   assert.match(warnings[0], /y is missing in 1 area/);
+});
+
+test("a limit that holds the range back gets a warning under either method", async () => {
+  const { inputs: small } = await simulated("misaligned", "5x5");
+  for (const method of ["bayes", "ml"]) {
+    const { warnings } = await misaligned({
+      ...small,
+      method,
+      maxRange: 300,
+      spacing: 300,
+      targetEss: 50,
+      surface: false,
+    });
+    assert.match(warnings.join(), /its limit, 300 m. Change --max-range/);
+  }
+});
+
+test("a covariate that is all noise gets a warning", async () => {
+  const { inputs: small, covariate: squares } = await simulated("misaligned", "5x5");
+  const stream = new RandomStream(seedKey(1));
+  const covariateData = squares.map((row) => ({ ...row, deprivation: stream.normal() }));
+  const { warnings } = await misaligned({ ...small, covariateData, spacing: 300, targetEss: 50, surface: false });
+  assert.match(warnings.join(), /nearly all noise/);
 });
 
 test("faults are refused", async () => {

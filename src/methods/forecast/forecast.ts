@@ -4,127 +4,20 @@ import { InputError } from "../../errors.js";
 import { overlay, type RasterInputs, unlinkedDataset } from "../../input/overlay.js";
 import { Terrain } from "../../input/terrain.js";
 import { count } from "../../input/wording.js";
-import { type Dataset, isInformative } from "../../models/dataset.js";
-import { normalCdf } from "../../numerics/normal.js";
-import { seedKey } from "../../numerics/random.js";
+import { isInformative } from "../../models/dataset.js";
 import { argmax, mean, sum } from "../../numerics/vector.js";
 import { shortNumber } from "../geostat/field.js";
-import type { Estimate } from "../geostat/joint-estimates.js";
-import { Z95 } from "../geostat/profile.js";
-import { checkResiduals, type ResidualCheck } from "../geostat/residual-check.js";
 import { type Inputs, parseOptions } from "../options.js";
-import type { Outcome } from "../workflow/shared.js";
-import { bestCutoff, type CalibrationBin, calibrationOf, performanceAt, type RocPoint, rocCurve } from "./alarms.js";
-import { candidatesOf, requireNoLeak, type Stage, splitPeriods, withColumns } from "./candidates.js";
-import { countTail } from "./lognormal.js";
+import { bestCutoff, calibrationOf, performanceAt, rocCurve } from "./alarms.js";
+import { candidatesOf, requireNoLeak, type Stage, splitPeriods } from "./candidates.js";
 import { WarningModel } from "./model.js";
 import { FORECAST_OPTIONS, type ForecastSettings } from "./options.js";
+import { exposureOf, forecastOf, rmseOf } from "./predict.js";
+import type { Forecast, ForecastResult, Performance } from "./result.js";
+import { reductionsOf, residualsOf } from "./unexplained.js";
 
+export type { ForecastResult };
 export type ForecastOptions = Omit<Inputs, "neighbours"> & RasterInputs & z.input<z.ZodObject<typeof FORECAST_OPTIONS>>;
-
-/** Rates are for one unit of the offset. */
-export interface Forecast {
-  readonly id: string;
-  readonly time: string;
-  readonly stage: Exclude<Stage, "training">;
-  readonly observed: number | null;
-  readonly expected: number;
-  readonly riskMean: number;
-  readonly riskLower: number;
-  readonly riskUpper: number;
-  /** The probability that the underlying rate is above the threshold, and that the observed rate will be. */
-  readonly exceedance: number;
-  readonly observedExceedance: number;
-  readonly alarm: boolean;
-  /** Whether the observed rate was above the threshold. */
-  readonly exceeded: boolean | null;
-}
-
-type Performance = ReturnType<typeof performanceAt> & { readonly rmse: number; readonly brier: number };
-
-export interface ForecastResult extends Outcome {
-  readonly periods: Readonly<Record<Stage, readonly string[]>>;
-  /** From the best on the validation periods to the worst. */
-  readonly models: readonly { readonly terms: readonly string[]; readonly rmse: number; readonly converged: boolean }[];
-  /** These three are of the chosen model, fitted to every period with counts. */
-  readonly parameters: Readonly<Record<string, Estimate>>;
-  /** The share of the effects' variance that each term removes, and under "(all)" that they do together. */
-  readonly reductions: Readonly<Record<string, number>>;
-  readonly residuals?: ResidualCheck;
-  readonly threshold: number;
-  readonly cutoff: number;
-  /** The first flatters the model, having chosen it. */
-  readonly performance: Readonly<Record<"validation" | "test", Performance>>;
-  /** On the test periods. Calibration is of `observedExceedance`, as the underlying rate is never seen. */
-  readonly roc: readonly RocPoint[];
-  readonly calibration: readonly CalibrationBin[];
-  /** The rows after the training periods, in the data's order. */
-  readonly forecasts: readonly Forecast[];
-}
-
-/** The test of the residuals takes as many of the last periods as keep it within this many cells. */
-const MOST_RESIDUALS = 2000;
-const LONGEST_LAG = 2;
-
-const exposureOf = ({ offset }: Dataset, cell: number) => Number(Math.exp(offset[cell]).toPrecision(14));
-
-function rmseOf(dataset: Dataset, model: WarningModel, cells: readonly number[]): number {
-  const errors = cells.map((cell) => {
-    const { mean: centre, sd } = model.logRate(cell);
-    return Math.exp(centre + sd ** 2 / 2) - dataset.response[cell] / exposureOf(dataset, cell);
-  });
-  return Math.sqrt(mean(errors.map((error) => error ** 2)));
-}
-
-function forecastOf(dataset: Dataset, model: WarningModel, cell: number, threshold: number) {
-  const { graph, periods, response } = dataset;
-  const { mean: centre, sd } = model.logRate(cell);
-  const expected = exposureOf(dataset, cell);
-  // The slack keeps a count that equals the threshold exactly from being taken to pass it.
-  const least = Math.floor(threshold * expected * (1 + 1e-12)) + 1;
-  return {
-    id: graph.ids[cell % graph.ids.length],
-    time: periods?.[Math.floor(cell / graph.ids.length)] ?? "",
-    observed: Number.isNaN(response[cell]) ? null : response[cell],
-    expected,
-    riskMean: Math.exp(centre + sd ** 2 / 2),
-    riskLower: Math.exp(centre - Z95 * sd),
-    riskUpper: Math.exp(centre + Z95 * sd),
-    exceedance: normalCdf((centre - Math.log(threshold)) / sd),
-    observedExceedance: expected > 0 ? countTail(least, centre + Math.log(expected), sd) : 0,
-    exceeded: isInformative(dataset, cell) ? response[cell] >= least : null,
-  };
-}
-
-/** (σ² without the term - σ²) / σ² without the term. */
-function reductionsOf(dataset: Dataset, model: WarningModel, cells: readonly number[]): Record<string, number> {
-  const { design } = model;
-  const terms = design.names.map((name, column) =>
-    design.intercept && column === 0 ? "" : design.sources?.[column].join(":") || name,
-  );
-  const reduction = (keep: (column: number) => boolean) => {
-    const { variance } = new WarningModel(dataset, withColumns(design, keep), cells);
-    return variance > 1e-8 ? 1 - model.variance / variance : NaN;
-  };
-  const named = [...new Set(terms)].filter(Boolean);
-  const each = named.map((term) => [term, reduction((column) => terms[column] !== term)]);
-  return Object.fromEntries(
-    named.length > 1 ? [...each, ["(all)", reduction((column) => terms[column] === "")]] : each,
-  );
-}
-
-function residualsOf(model: WarningModel, cells: readonly number[], terrain: Terrain, seed: number): ResidualCheck {
-  const areas = terrain.ids.length;
-  const periods = cells.map((cell) => Math.floor(cell / areas));
-  const first = periods.findIndex(
-    (period) => period > periods[periods.length - 1] - Math.max(2, MOST_RESIDUALS / areas),
-  );
-  const sites = cells.slice(first).map((cell) => terrain.project(terrain.centroids[cell % areas]));
-  return checkResiduals(sites, model.fit.effects.slice(first), seedKey(seed), {
-    periods: periods.slice(first),
-    maxLag: LONGEST_LAG,
-  });
-}
 
 function checkChoices(settings: ForecastSettings): void {
   const { rule, missCost, cutoff } = settings;

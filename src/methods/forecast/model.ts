@@ -3,8 +3,8 @@ import { InputError } from "../../errors.js";
 import type { Dataset, Design } from "../../models/dataset.js";
 import { requireFullRank } from "../../models/formula/rank.js";
 import { dot } from "../../numerics/vector.js";
-import type { Estimate } from "../geostat/joint-estimates.js";
 import { Z95 } from "../geostat/profile.js";
+import type { Estimate } from "../geostat/result.js";
 import { fitLognormal, type LognormalFit, standardised } from "./lognormal.js";
 
 export class WarningModel {

@@ -12,9 +12,14 @@ import type { SdaSettings } from "./options.js";
 import type { FieldFit } from "./predict.js";
 import { estimateSummary } from "./profile.js";
 
-/** By default the field's standard deviation is above 2 with probability 0.05. */
+/**
+ * The field's standard deviation is above 2 with probability 0.05. The density is level in the variance near 0: one that
+ * piles up there, as the usual ones do, shrinks a faint field too far, and the areas' intervals then miss.
+ */
+const VARIANCE_PRIOR = { name: "exponential", rate: 0.75 } as const;
+
 export function fieldVariance(priors: Priors): Positive {
-  return variance("sigma2", priors.variance("sigma2", "sigma2", { name: "pc", limit: 2, probability: 0.05 }), 0.2);
+  return variance("sigma2", priors.variance("sigma2", "sigma2", VARIANCE_PRIOR), 0.2);
 }
 
 export async function fitByHmc(

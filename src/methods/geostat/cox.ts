@@ -1,7 +1,6 @@
 // Samples the exact Cox process on a grid, the comparator of the discrete approximation.
 import { InputError } from "../../errors.js";
 import { informationCriteria, type PointwiseCriteria } from "../../inference/criteria/criteria.js";
-import type { Anchor } from "../../inference/laplace/anchor.js";
 import { CandidateProblem, LaplaceProblem } from "../../inference/laplace/conditional.js";
 import { type Run, sample } from "../../inference/sampling/sample.js";
 import { assemblePosterior, type Posterior } from "../../inference/weights.js";
@@ -84,8 +83,7 @@ function coxPosterior(
     slowCount,
     predictor: concat([predictor, product(shared(shown), field)]),
     logJacobian: datum(Math.log(VARIANCE_UNIT) + sum(units.map(Math.log))),
-    // With one candidate and no Laplace fit, these two numbers are all that is read of an anchor.
-    choices: [{ anchors: [{ logEvidence: 0, logJacobian: 0 } as Anchor], priorWeights: [1] }],
+    choices: [{ anchors: [{ logEvidence: 0, logJacobian: 0, hopeless: false }], priorWeights: [1] }],
     bestEvidence: gaussian.mode.logDensity + graph.logConstant + (size / 2) * Math.log(2 * Math.PI),
   });
 }

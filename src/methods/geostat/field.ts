@@ -83,9 +83,12 @@ export class AreaPoints {
     private readonly samples: readonly Sample[],
     private readonly key: Key,
     private readonly population?: RasterInput,
+    typicalCount = POINTS.typical,
   ) {
     const given = metresOf(settings, "spacing");
-    const typical = median(samples.map(({ area }) => area)) / POINTS.typical;
+    // Points too far apart to be correlated give an area the variance of that many independent values, whatever the range.
+    const reach = (metresOf(settings, "minRange") ?? Infinity) * practicalRange(correlationOf(settings));
+    const typical = Math.min(median(samples.map(({ area }) => area)) / typicalCount, reach ** 2);
     this.spacings = samples.map(
       ({ area }) => given ?? Math.sqrt(Math.max(area / POINTS.most, Math.min(area / POINTS.fewest, typical))),
     );

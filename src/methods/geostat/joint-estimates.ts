@@ -1,77 +1,83 @@
-// The misaligned model's estimates and intervals, from the maximum of its likelihood.
+// The misaligned model's estimates and intervals, from the maximum of its likelihood or from its posterior.
+import { type Marginal, summariseWeighted } from "../../inference/nested/weighted.js";
 import { dot } from "../../numerics/vector.js";
-import type { ParameterSummary } from "../result.js";
 import { type JointParameters, unpack } from "./joint.js";
 import type { Variable } from "./joint-data.js";
 import type { JointMaximum } from "./joint-fit.js";
-import { estimateSummary, waldSummary } from "./profile.js";
+import type { JointPosterior } from "./joint-posterior.js";
+import { slopesAt, waldSummary, Z95 } from "./profile.js";
 
-export type Estimate = Pick<ParameterSummary, "mean" | "sd" | "lower" | "upper">;
+/** How one way of fitting summarises a quantity. */
+export interface Summariser {
+  /** `free` is on a scale where a symmetric interval makes sense, which `natural` undoes. */
+  of(free: (parameters: JointParameters) => number, natural?: (value: number) => number): Marginal;
+  /** A variable's mean, which `natural` takes to the data's units. */
+  level(variable: number, natural: (value: number) => number): Marginal;
+}
 
-/** In the data's units. Variances and the range have intervals on the log scale, and the rest on scales that suit them. */
+export function waldSummariser({ point, covariance, fit }: JointMaximum): Summariser {
+  const outcomes = fit.means.length - 1;
+  return {
+    of(free, natural = (value) => value) {
+      const at = (own: Float64Array) => free(unpack(own, outcomes));
+      const slopes = slopesAt(point, at);
+      const image = covariance.map((row) => dot(row, slopes));
+      const [estimate, error] = [at(point), Math.sqrt(dot(slopes, image))];
+      const { lower, upper, ...summary } = waldSummary(estimate, error, natural);
+      // A square is least at 0, which may lie within the interval.
+      const ends = [lower, upper, ...(Math.abs(estimate) < Z95 * error ? [natural(0)] : [])];
+      return { ...summary, sd: Math.abs(summary.sd), lower: Math.min(...ends), upper: Math.max(...ends) };
+    },
+    level: (own, natural) => waldSummary(fit.means[own], Math.sqrt(fit.meanCovariance[own][own]), natural),
+  };
+}
+
+export function posteriorSummariser({ draws, weights }: JointPosterior): Summariser {
+  const over = (value: (draw: (typeof draws)[number]) => number) =>
+    summariseWeighted(Float64Array.from(draws, value), weights);
+  return {
+    of: (free, natural = (value) => value) => over(({ parameters }) => natural(free(parameters))),
+    level: (own, natural) => over(({ means }) => natural(means[own])),
+  };
+}
+
+/** In the data's units. */
 export function estimatesOf(
-  maximum: JointMaximum,
+  { of, level }: Summariser,
   variables: readonly Variable[],
   rangeAt: (place: number) => number,
-): Record<string, Estimate> {
-  const { point, covariance, fit } = maximum;
+): Record<string, Marginal> {
   const outcomes = variables.slice(0, -1);
   const last = outcomes.length;
-  const wald = (free: (parameters: JointParameters) => number, natural?: (value: number) => number) => {
-    const at = (axis: number, move: number) =>
-      free(
-        unpack(
-          point.map((value, own) => value + (own === axis ? move : 0)),
-          last,
-        ),
-      );
-    const slopes = point.map((_, axis) => (at(axis, 1e-5) - at(axis, -1e-5)) / 2e-5);
-    return waldSummary(
-      at(0, 0),
-      Math.sqrt(
-        dot(
-          slopes,
-          covariance.map((row) => dot(row, slopes)),
-        ),
-      ),
-      natural,
-    );
-  };
-  const positive = (value: (parameters: JointParameters) => number) => wald((own) => Math.log(value(own)), Math.exp);
-  const level = (own: number) => {
-    const { centre, scale } = variables[own];
-    return waldSummary(centre + scale * fit.means[own], scale * Math.sqrt(fit.meanCovariance[own][own]));
-  };
   const unit = variables[last].scale;
-  const each = (stem: string, make: (own: number, scale: number) => ParameterSummary) =>
+  const positive = (value: (parameters: JointParameters) => number) => of((own) => Math.log(value(own)), Math.exp);
+  const meanOf = (own: number) => level(own, (value) => variables[own].centre + variables[own].scale * value);
+  const each = (stem: string, make: (own: number, scale: number) => Marginal) =>
     outcomes.map(({ name, scale }, own) => [`${stem}[${name}]`, make(own, scale)] as const);
   const correlations = outcomes.flatMap(({ name }, own) =>
     outcomes.slice(0, own).map((earlier, other) => {
       const free = ({ noise }: JointParameters) =>
         Math.atanh(noise[own][other] / Math.sqrt(noise[own][own] * noise[other][other]));
-      return [`correlation[${earlier.name},${name}]`, wald(free, Math.tanh)] as const;
+      return [`correlation[${earlier.name},${name}]`, of(free, Math.tanh)] as const;
     }),
   );
   const explained = (own: number) =>
-    wald(({ loadings, fieldVariance, noise }) => loadings[own] * Math.sqrt(fieldVariance / noise[own][own]));
-  const share = (ratio: number) => ratio ** 2 / (1 + ratio ** 2);
-  const shareOf = ({ mean, sd, lower, upper }: ParameterSummary) => {
-    const [least, most] = [
-      lower * upper < 0 ? 0 : Math.min(share(lower), share(upper)),
-      Math.max(share(lower), share(upper)),
-    ];
-    return estimateSummary(share(mean), (2 * Math.abs(mean) * sd) / (1 + mean ** 2) ** 2, least, most);
-  };
+    of(
+      ({ loadings, fieldVariance, noise }) => loadings[own] * Math.sqrt(fieldVariance / noise[own][own]),
+      (ratio) => ratio ** 2 / (1 + ratio ** 2),
+    );
   const entries = [
-    ...each("alpha", level),
-    ...each("beta", (own, scale) => wald(({ loadings }) => (loadings[own] * scale) / unit)),
+    ...each("alpha", meanOf),
+    ...each("beta", (own, scale) => of(({ loadings }) => (loadings[own] * scale) / unit)),
     ...each("omega2", (own, scale) => positive(({ noise }) => noise[own][own] * scale ** 2)),
     ...correlations,
-    ["gamma", level(last)],
+    ["gamma", meanOf(last)],
     ["tau2", positive(({ fieldVariance }) => fieldVariance * unit ** 2)],
     ["nu2", positive(({ noise }) => noise[last][last] * unit ** 2)],
     ["range", positive(({ place }) => rangeAt(place))],
-    ...each("explained", (own) => shareOf(explained(own))),
+    ...each("explained", explained),
   ] as const;
-  return Object.fromEntries(entries.map(([name, { mean, sd, lower, upper }]) => [name, { mean, sd, lower, upper }]));
+  return Object.fromEntries(
+    entries.map(([name, { mean, sd, median, lower, upper }]) => [name, { mean, sd, median, lower, upper }]),
+  );
 }

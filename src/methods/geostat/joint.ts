@@ -1,6 +1,7 @@
 // The exact Gaussian likelihood of outcomes and a covariate that share one continuous field, on different areas.
 // An observation is its variable's mean, plus its variable's loading times the field's mean over its area, plus noise.
-import { inverse, Matrix } from "ml-matrix";
+import { determinant, inverse, Matrix } from "ml-matrix";
+import { analyse, factorise, logDeterminant, whiten } from "../../numerics/cholesky.js";
 import { rowsOf, symmetricInverter } from "../../numerics/matrix.js";
 import type { Evaluation } from "../../numerics/maximise.js";
 import { addScaled, dot } from "../../numerics/vector.js";
@@ -61,30 +62,57 @@ export interface JointFit {
 
 export type JointEvaluation = Evaluation & { readonly fit?: JointFit };
 
-/** Σ coefficient × T(place) and its derivative, over the Chebyshev polynomials T. */
-export function seriesAt(series: readonly Float64Array[], place: number): [Float64Array, Float64Array] {
-  const [values, slopes] = [new Float64Array(series[0].length), new Float64Array(series[0].length)];
-  let [height, slope, lastHeight, lastSlope] = [1, 0, place, 1];
-  for (const coefficients of series) {
-    for (let entry = 0; entry < values.length; entry++) {
-      values[entry] += height * coefficients[entry];
-      slopes[entry] += slope * coefficients[entry];
-    }
-    [height, slope, lastHeight, lastSlope] = [
-      2 * place * height - lastHeight,
-      2 * (height + place * slope) - lastSlope,
-      height,
-      slope,
-    ];
+/** Σ coefficient × T(place) over the Chebyshev polynomials T, or its derivative. The coefficients are symmetric matrices. */
+export function seriesAt(series: readonly Float64Array[], place: number, part: "height" | "slope" = "height") {
+  const weights = new Float64Array(series.length);
+  let now = { height: 1, slope: 0 };
+  let last = { height: place, slope: 1 };
+  for (const term of weights.keys()) {
+    weights[term] = now[part];
+    const height = 2 * place * now.height - last.height;
+    [now, last] = [{ height, slope: 2 * (now.height + place * now.slope) - last.slope }, now];
   }
-  return [values, slopes];
+  const width = Math.sqrt(series[0].length);
+  const matrix = new Float64Array(width * width);
+  for (let row = 0; row < width; row++) {
+    for (let column = 0; column <= row; column++) {
+      const entry = row * width + column;
+      let total = 0;
+      for (let term = 0; term < weights.length; term++) total += weights[term] * series[term][entry];
+      matrix[entry] = total;
+      matrix[column * width + row] = total;
+    }
+  }
+  return matrix;
 }
 
-function bestMeans({ outcomes, variables, values }: Observations, precision: Float64Array): JointFit {
+/** Writes the lower triangle of K. */
+function fillCovariance(
+  covariance: Float64Array,
+  { variables, areas }: Observations,
+  { loadings, noise, fieldVariance }: JointParameters,
+  correlations: Float64Array,
+): Float64Array {
+  const [size, width] = [areas.length, Math.sqrt(correlations.length)];
+  const scales = Float64Array.from(variables, (own) => loadings[own]);
+  for (let row = 0; row < size; row++) {
+    const [line, scale] = [areas[row] * width, scales[row] * fieldVariance];
+    for (let column = 0; column <= row; column++) {
+      const shared = areas[row] === areas[column] ? noise[variables[row]][variables[column]] : 0;
+      covariance[row * size + column] = scale * scales[column] * correlations[line + areas[column]] + shared;
+    }
+  }
+  return covariance;
+}
+
+/** The columns of X. */
+const picksOf = ({ outcomes, variables }: Observations) =>
+  Array.from({ length: outcomes + 1 }, (_, own) => Float64Array.from(variables, (other) => Number(other === own)));
+
+function bestMeans(observations: Observations, precision: Float64Array): JointFit {
+  const { values } = observations;
   const lines = rowsOf(precision, values.length);
-  const picks = Array.from({ length: outcomes + 1 }, (_, own) =>
-    values.map((_, row) => Number(variables[row] === own)),
-  );
+  const picks = picksOf(observations);
   const apply = (vector: Float64Array) => vector.map((_, row) => dot(lines[row], vector));
   const images = picks.map(apply);
   const meanCovariance = inverse(new Matrix(images.map((image) => picks.map((pick) => dot(image, pick))))).to2DArray();
@@ -102,17 +130,11 @@ export function jointLikelihood(observations: Observations, series: readonly Flo
   const covariance = new Float64Array(size * size);
 
   return (point: Float64Array): JointEvaluation => {
-    const { loadings, root, noise, fieldVariance, place } = unpack(point, outcomes);
-    const [correlations, slopes] = seriesAt(series, place);
+    const parameters = unpack(point, outcomes);
+    const { loadings, root, noise, fieldVariance, place } = parameters;
+    const [correlations, slopes] = [seriesAt(series, place), seriesAt(series, place, "slope")];
     const scales = values.map((_, row) => loadings[variables[row]]);
-    for (let row = 0; row < size; row++) {
-      const [line, scale] = [areas[row] * width, scales[row] * fieldVariance];
-      for (let column = 0; column <= row; column++) {
-        const shared = areas[row] === areas[column] ? noise[variables[row]][variables[column]] : 0;
-        covariance[row * size + column] = scale * scales[column] * correlations[line + areas[column]] + shared;
-      }
-    }
-    const inverted = invert(covariance);
+    const inverted = invert(fillCovariance(covariance, observations, parameters, correlations));
     if (!inverted) return { point, value: -Infinity, gradient: new Float64Array(point.length) };
     const fit = bestMeans(observations, inverted.inverse);
     const { pulls, precision } = fit;
@@ -152,5 +174,31 @@ export function jointLikelihood(observations: Observations, series: readonly Flo
     );
     const value = -(size * Math.log(2 * Math.PI) + inverted.logDeterminant + dot(pulls, values)) / 2;
     return { point, value, gradient: gradient.subarray(0, point.length), fit };
+  };
+}
+
+/**
+ * The log-likelihood, up to a constant, with the means integrated out under a flat prior, and their normal posterior.
+ * It needs no inverse of K. Undefined where K is not positive definite.
+ */
+export function restrictedLikelihood(observations: Observations, series: readonly Float64Array[]) {
+  const size = observations.values.length;
+  const order = Int32Array.from(observations.values.keys());
+  const { pattern } = analyse(order, order, new Int32Array(size));
+  const { rows, columns } = pattern;
+  const [covariance, factor] = [new Float64Array(size * size), new Float64Array(rows.length)];
+  const vectors = [observations.values, ...picksOf(observations)];
+
+  return (parameters: JointParameters) => {
+    fillCovariance(covariance, observations, parameters, seriesAt(series, parameters.place));
+    for (let slot = 0; slot < rows.length; slot++) factor[slot] = covariance[rows[slot] * size + columns[slot]];
+    if (!factorise(pattern, factor)) return undefined;
+    const [values, ...picks] = vectors.map((vector) => whiten(pattern, factor, vector.slice()));
+    const information = new Matrix(picks.map((pick) => picks.map((other) => dot(pick, other))));
+    const meanCovariance = inverse(information).to2DArray();
+    const totals = picks.map((pick) => dot(pick, values));
+    const means = meanCovariance.map((row) => dot(row, totals));
+    const logVolume = logDeterminant(pattern, factor) + Math.log(determinant(information));
+    return { value: -(logVolume + dot(values, values) - dot(means, totals)) / 2, means, meanCovariance };
   };
 }

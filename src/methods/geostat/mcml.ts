@@ -5,10 +5,9 @@ import { periodCount } from "../../models/dataset.js";
 import type { Hyperparameter } from "../../models/hyperparameter.js";
 import { regression } from "../../models/regression.js";
 import { continuousField } from "../../models/terms/continuous.js";
-import type { Inverse } from "../../numerics/matrix.js";
 import { maximise } from "../../numerics/maximise.js";
 import { addScaled, dot, softmax } from "../../numerics/vector.js";
-import { constant, datum, type Tensor } from "../../tensor/tensor.js";
+import { constant, data, datum, type Tensor } from "../../tensor/tensor.js";
 import { estimate } from "../estimate.js";
 import type { Job } from "../job.js";
 import { shortNumber } from "./field.js";
@@ -16,6 +15,7 @@ import { type Correction, correctionFrom, type Expansion, expandAt } from "./imp
 import type { SdaSettings } from "./options.js";
 import type { FieldFit } from "./predict.js";
 import { covarianceAt, estimateSummary, profilePeak, waldSummary, Z95 } from "./profile.js";
+import type { AreaCorrelation } from "./ranges.js";
 
 /** A range this far below the best borrows a neighbour's correction. */
 const UNLIKELY = 8;
@@ -39,12 +39,26 @@ const flat = (name: string, start: number, value: Hyperparameter["value"]): Hype
 const FREE = [flat("sigma2", Math.log(0.2), (free) => free.exp()), flat("alpha", 0, logistic)];
 const NATURAL = [Math.exp, (free: number) => 1 / (1 + Math.exp(-free))];
 
+/**
+ * With v the variance between areas, the likelihood is multiplied by v / (1 + v). The plain maximum for a faint field is
+ * often at or near 0, where the areas' intervals vanish. Unlike σ², v is much the same at every range that fits the data.
+ */
+function adjustment(inverses: readonly AreaCorrelation[]): Hyperparameter["logPrior"] {
+  const logSpread = data({ slot: 0, variants: inverses.map(({ spread }) => Float64Array.of(Math.log(spread))) }).at(0);
+  return (logVariance) => logVariance.plus(logSpread).negate().exp().log1p().negate();
+}
+
 /** With a `point`, the log variance and the log odds of the persistence are fixed there. */
-function modelOf({ dataset, priors }: Job, inverses: readonly Inverse[], point?: Float64Array) {
+function modelOf(
+  { dataset, priors, settings }: Job<SdaSettings>,
+  inverses: readonly AreaCorrelation[],
+  point?: Float64Array,
+) {
   const periods = periodCount(dataset);
+  const sigma2 = settings.adjustLikelihood ? { ...FREE[0], logPrior: adjustment(inverses) } : FREE[0];
   const field = continuousField(inverses, periods, {
-    hyperparameters: point ? [] : FREE.slice(0, periods > 1 ? 2 : 1),
-    logVariance: (free) => (point ? datum(point[0]) : free(FREE[0])),
+    hyperparameters: point ? [] : [sigma2, ...(periods > 1 ? [FREE[1]] : [])],
+    logVariance: (free) => (point ? datum(point[0]) : free(sigma2)),
     persistence: (free) => logistic(point ? datum(point[1]) : free(FREE[1])),
   });
   const model = regression(dataset, priors, [field]);
@@ -74,7 +88,7 @@ function climb(problem: LaplaceProblem, range: number, start: Start) {
 }
 
 /** The Laplace approximation to the profile. Neighbouring ranges are alike, so each starts from the last. */
-export function laplaceProfile(job: Job, inverses: readonly Inverse[]) {
+export function laplaceProfile(job: Job<SdaSettings>, inverses: readonly AreaCorrelation[]) {
   const problem = new LaplaceProblem(modelOf(job, inverses), eachCandidate(inverses.length));
   const point = Float64Array.from(problem.model.hyperparameters, ({ start }) => start);
   const covariance = Array.from(point, (_, row) => point.map((_, column) => (row === column ? FIRST_GUESS : 0)));
@@ -104,8 +118,8 @@ function newtonStep(from: Expansion, correct: (other: Expansion) => Correction) 
 export async function fitByMcml(
   job: Job<SdaSettings>,
   ranges: readonly number[],
-  inverses: readonly Inverse[],
-  invertAt: (range: number) => Promise<Inverse>,
+  inverses: readonly AreaCorrelation[],
+  invertAt: (range: number) => Promise<AreaCorrelation>,
 ): Promise<FieldFit> {
   const { settings, warnings } = job;
   const laplace = laplaceProfile(job, inverses);

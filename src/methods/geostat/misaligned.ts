@@ -1,6 +1,7 @@
 // Outcomes and a covariate that were measured on different areas, joined through one continuous field (Johnson 2020).
 import type { z } from "zod";
 import { InputError } from "../../errors.js";
+import type { Marginal } from "../../inference/nested/weighted.js";
 import type { AreaMap } from "../../input/map.js";
 import type { TableInput } from "../../input/table.js";
 import { count } from "../../input/wording.js";
@@ -15,8 +16,11 @@ import type { Outcome } from "../workflow/shared.js";
 import { AreaPoints, correlationOf, correlationsOf, quadratureOf, rangeLimits, shortNumber } from "./field.js";
 import { unpack } from "./joint.js";
 import { observationsOf, readPartition, requireOverlap, roughSlopes } from "./joint-data.js";
-import { type Estimate, estimatesOf } from "./joint-estimates.js";
-import { jointPredictor, maximiseJoint } from "./joint-fit.js";
+import { estimatesOf, posteriorSummariser, waldSummariser } from "./joint-estimates.js";
+import { maximiseJoint } from "./joint-fit.js";
+import { sampleJoint } from "./joint-posterior.js";
+import { jointPredictor } from "./joint-predict.js";
+import { posteriorWarnings, waldWarnings } from "./joint-warnings.js";
 import { MISALIGNED_OPTIONS } from "./options.js";
 import { Z95 } from "./profile.js";
 import { checkResiduals, type ResidualCheck } from "./residual-check.js";
@@ -30,8 +34,11 @@ export type MisalignedOptions = Pick<Inputs, "data" | "map"> & {
 } & z.input<z.ZodObject<typeof MISALIGNED_OPTIONS>>;
 
 export interface MisalignedResult extends Outcome {
-  /** Maximum likelihood estimates, as `mean`, with Wald intervals. */
-  readonly parameters: Readonly<Record<string, Estimate>>;
+  /** Under maximum likelihood, `mean` and `median` are the estimate, and intervals are Wald's. */
+  readonly parameters: Readonly<Record<string, Marginal>>;
+  /** Of the Bayesian fit's weighted draws. */
+  readonly sampling?: { readonly draws: number; readonly effectiveSize: number };
+  /** At its maximum, under either method. */
   readonly logLikelihood: number;
   /** The likelihood-ratio test that every slope is 0. */
   readonly test: { readonly statistic: number; readonly degrees: number; readonly pValue: number };
@@ -50,11 +57,12 @@ export interface MisalignedResult extends Outcome {
 
 /** The areas' correlations are interpolated between this many ranges. */
 const SERIES_TERMS = 16;
+/** Quadrature overstates an area's own variance, at the expense of the noise's. The excess falls as the points to the 3/2. */
+const TYPICAL_POINTS = 25;
 /** At this many, the series takes about a gigabyte. */
 const MOST_OBSERVATIONS = 2000;
-const AT_THE_EDGE = 0.98;
 
-/** Fits by maximum likelihood, and predicts each outcome for its areas and on a grid. Throws `InputError` for bad input. */
+/** Fits the model, and predicts each outcome for its areas and on a grid. Throws `InputError` for bad input. */
 export async function misaligned({
   data,
   map,
@@ -92,7 +100,8 @@ export async function misaligned({
   const thresholds = first.variables.map(({ name, centre }, own) => ({ name, threshold: below?.[own] ?? centre }));
   const canvas = settings.surface ? new Canvas(settings, terrain, samples[0], names.length) : undefined;
   const sets = [terrain, second.terrain].flatMap(
-    (own, index) => new AreaPoints(settings, own, samples[index], deriveKey(key, index)).sets,
+    (own, index) =>
+      new AreaPoints(settings, own, samples[index], deriveKey(key, index), undefined, TYPICAL_POINTS).sets,
   );
   const points = pointSets(sets, terrain.project);
   // Exact Gaussian data say much about the range, so by default it may go further than for counts.
@@ -104,9 +113,14 @@ export async function misaligned({
 
   const observations = observationsOf(first, second);
   const maximum = maximiseJoint(observations, series, roughSlopes(first, second));
-  const parameters = estimatesOf(maximum, [...first.variables, ...second.variables], rangeAt);
-  const { place } = unpack(maximum.point, names.length);
-  const { predict, correlations, width } = jointPredictor(observations, series, maximum);
+  const posterior =
+    settings.method === "bayes"
+      ? sampleJoint(observations, series, maximum.point, settings.targetEss, deriveKey(key, "posterior"))
+      : undefined;
+  const summariser = posterior ? posteriorSummariser(posterior) : waldSummariser(maximum);
+  const parameters = estimatesOf(summariser, [...first.variables, ...second.variables], rangeAt);
+  const { place } = unpack((posterior ?? maximum).point, names.length);
+  const { predict, correlations, width } = jointPredictor(observations, series, posterior ?? maximum);
   const described = ({ mean, sd }: { mean: number; sd: number }, own: number): Prediction => {
     const { centre, scale } = first.variables[own];
     const [middle, spread] = [centre + scale * mean, scale * sd];
@@ -137,29 +151,24 @@ export async function misaligned({
       );
     return [name, check] as const;
   });
+  const limits = [least, most] as const;
+  warnings.push(
+    ...(posterior ? posteriorWarnings(posterior, settings.targetEss, limits) : waldWarnings(parameters, place, limits)),
+  );
   if (!maximum.converged)
     warnings.push(
-      "The search for the maximum has NOT converged, so do not rely on the estimates. Narrow the limits of the range.",
+      `The search for the maximum has NOT converged, so do not rely on the ${posterior ? "test" : "estimates"}. Narrow the limits of the range.`,
     );
-  if (Math.abs(place) > AT_THE_EDGE)
-    warnings.push(
-      `The estimate of the range is at its limit, ${shortNumber(rangeAt(Math.sign(place)))} m. Change --${place > 0 ? "max" : "min"}-range.`,
-    );
-  const vague = Object.keys(parameters).filter(
-    (name) => /2(\[|$)/.test(name) && parameters[name].upper > 1e4 * parameters[name].lower,
-  );
-  if (vague.length > 0)
-    warnings.push(`The data cannot tell ${vague.join(" or ")} from 0, so a Wald interval means little there.`);
 
   const statistic = Math.max(0, 2 * (maximum.logLikelihood - maximum.nullLogLikelihood));
   const test = { statistic, degrees: names.length, pValue: gammaTail(names.length / 2, statistic / 2) };
   const logScales = [...first.variables, ...second.variables].map(({ scale }) => Math.log(scale));
-  const reach = parameters.range.mean * practicalRange(correlation);
+  const reach = parameters.range.median * practicalRange(correlation);
   const slopeText = (name: string) => {
-    const [slope, lower, upper] = (["mean", "lower", "upper"] as const).map((part) =>
+    const [slope, lower, upper] = (["median", "lower", "upper"] as const).map((part) =>
       shortNumber(parameters[`beta[${name}]`][part]),
     );
-    const percent = (100 * parameters[`explained[${name}]`].mean).toFixed(0);
+    const percent = (100 * parameters[`explained[${name}]`].median).toFixed(0);
     return `A unit more of ${covariateName} changes ${name} by ${slope} (${lower} to ${upper}), and explains ${percent}% of its variance.`;
   };
   return {
@@ -170,9 +179,10 @@ export async function misaligned({
       ...(terrain.degrees ? [terrain.projection] : []),
     ],
     warnings,
-    converged: maximum.converged,
+    converged: maximum.converged && (!posterior || posterior.effectiveSize >= settings.targetEss),
     options: { ...settings, minRange: least, maxRange: most, below: thresholds.map(({ threshold }) => threshold) },
     parameters,
+    sampling: posterior && { draws: posterior.draws.length, effectiveSize: posterior.effectiveSize },
     logLikelihood: observations.variables.reduce((total, own) => total - logScales[own], maximum.logLikelihood),
     test,
     practicalRange: reach,

@@ -35,6 +35,9 @@ export const SDA_OPTIONS = {
     .optional()
     .describe("Add points to each area until its variance changes by less than this share, such as 0.01"),
   importanceDraws: wholeNumber(100, 1e5).default(600).describe("Draws of the field in each round of mcml"),
+  adjustLikelihood: flag()
+    .default(true)
+    .describe("Keep mcml's variance away from 0; --no-adjust-likelihood maximises the plain likelihood"),
   ...{ id, time, formula, family, trials, mapId, dateOrder, fillMissingCells },
   ...RUN_OPTIONS,
 };
@@ -51,6 +54,8 @@ export const MISALIGNED_OPTIONS = {
     .array(z.number({ error: "a list of numbers" }), { error: "a list of numbers" })
     .optional()
     .describe("For each outcome, the level that it may fall below; by default its mean"),
+  method: oneOf(["bayes", "ml"]).default("bayes").describe("A Bayesian fit, or maximum likelihood with Wald intervals"),
+  targetEss: wholeNumber(10, 20_000).default(400).describe("The effective sample size that the Bayesian fit needs"),
   ...FIELD_OPTIONS,
   ...{ id, mapId, seed: RUN_OPTIONS.seed, threads: RUN_OPTIONS.threads },
 };

@@ -31,12 +31,16 @@ export function profilePeak(ranges: readonly number[], values: readonly number[]
   return { range: fine[peak], logLikelihood: heights[peak], lower: within[0], upper: within[within.length - 1] };
 }
 
+/** The gradient of a cheap function, by central differences. */
+export function slopesAt(point: Float64Array, valueAt: (point: Float64Array) => number): Float64Array {
+  const moved = (axis: number, move: number) => valueAt(point.with(axis, point[axis] + move));
+  return point.map((_, axis) => (moved(axis, 1e-5) - moved(axis, -1e-5)) / 2e-5);
+}
+
 /** Inverts minus the Hessian, found by differences of the gradient. `flat` says that a direction has no information. */
 export function covarianceAt(point: Float64Array, gradientAt: (point: Float64Array) => Float64Array, step: number) {
   const rows = Array.from(point, (_, axis) => {
-    const [ahead, behind] = [step, -step].map((move) =>
-      gradientAt(point.map((value, own) => value + (own === axis ? move : 0))),
-    );
+    const [ahead, behind] = [step, -step].map((move) => gradientAt(point.with(axis, point[axis] + move)));
     return Array.from(behind, (slope, own) => (slope - ahead[own]) / (2 * step));
   });
   const curvature = new Matrix(rows).add(new Matrix(rows).transpose()).div(2);

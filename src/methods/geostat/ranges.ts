@@ -1,6 +1,7 @@
 // The areas' correlation matrix at each range of a grid, inverted, and the limit on how large those may be.
 import { InputError } from "../../errors.js";
-import { type Inverse, symmetricInverter } from "../../numerics/matrix.js";
+import { type Inverse, rowsOf, symmetricInverter } from "../../numerics/matrix.js";
+import { mean } from "../../numerics/vector.js";
 import type { PointSets } from "../../spatial/quadrature.js";
 import { correlationsOf, shortNumber } from "./field.js";
 import type { FieldSettings } from "./options.js";
@@ -28,12 +29,17 @@ export function rangeGrid([least, most]: readonly [number, number], count: numbe
   );
 }
 
+export interface AreaCorrelation extends Inverse {
+  /** The variance of the areas about their own mean, for a field of variance 1. */
+  readonly spread: number;
+}
+
 export async function invertedAt(
   settings: FieldSettings,
   points: PointSets,
   ranges: readonly number[],
   warnings: string[],
-): Promise<Inverse[]> {
+): Promise<AreaCorrelation[]> {
   const size = points.starts.length - 1;
   const invert = symmetricInverter(size);
   return (await correlationsOf(settings, { rows: points, ranges })).map((matrix, index) => {
@@ -45,7 +51,8 @@ export async function invertedAt(
         warnings.push(
           `A nearly singular correlation matrix had ${jitter} added to its diagonal. Consider a lower --max-range.`,
         );
-      return inverted;
+      const own = mean(rowsOf(matrix, size).map((row, area) => row[area]));
+      return { ...inverted, spread: own - mean(matrix) };
     }
     throw new InputError(
       `The correlation matrix is singular at a range of ${shortNumber(ranges[index])} m. Lower --max-range.`,

@@ -12,6 +12,8 @@ export interface Prediction<Value = number> {
   readonly exceedance: Value;
 }
 
+export type Estimate = Omit<Prediction, "exceedance">;
+
 export const MEASURES = ["mean", "sd", "lower", "upper", "exceedance"] as const;
 
 /** The grid is in the map's coordinates. Each layer is NaN outside the map. */

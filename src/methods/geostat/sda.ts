@@ -47,6 +47,8 @@ function checkChoices(settings: SdaSettings): void {
   if (model === "cox" && method === "mcml")
     throw new InputError("--model cox is fitted by --method hmc alone. Drop --method.");
   if (model === "cox" && time) throw new InputError("--model cox takes one period. Drop --time, or use --model sda.");
+  if (method === "hmc" && !settings.adjustLikelihood)
+    throw new InputError("--no-adjust-likelihood has no effect on --method hmc. Add --method mcml.");
   const prior = settings.prior.find((text) => /^\s*(1\/)?(sigma2?|alpha)\s*=/.test(text));
   if (prior && method === "mcml")
     throw new InputError(`--prior "${prior}": maximum likelihood takes no prior for the field. Use --method hmc.`);
@@ -188,7 +190,7 @@ export async function sda({
       `${shortNumber(Math.sqrt(sigma2.median))}, and places ${shortNumber(geostat.practicalRange)} m apart are as good as unrelated.`,
     ...(parts.mcml
       ? [
-          `The variance and range are maximum likelihood estimates. The importance weights have an effective size of ${parts.mcml.effectiveSize.toFixed(0)} of ${parts.mcml.draws}.`,
+          `The variance and range maximise the ${chosen.adjustLikelihood ? "adjusted " : ""}likelihood. The importance weights have an effective size of ${parts.mcml.effectiveSize.toFixed(0)} of ${parts.mcml.draws}.`,
         ]
       : []),
     ...(rate && chosen.threshold === undefined

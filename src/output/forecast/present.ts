@@ -1,6 +1,6 @@
 // The files and the report of the early-warning model. docs/forecast.md describes them.
 import type { AreaMap } from "../../input/map.js";
-import type { ForecastResult } from "../../methods/forecast/forecast.js";
+import type { ForecastResult } from "../../methods/forecast/result.js";
 import type { Cell } from "../csv.js";
 import { joinRows } from "../geojson.js";
 import { residualBlock } from "../geostat/blocks.js";

@@ -60,9 +60,9 @@ export function presentMisaligned(result: MisalignedResult, map: AreaMap): Prese
   return {
     title: "Outcomes and a covariate on different areas",
     outcome: result,
-    overview: Object.entries(parameters).map(([parameter, { mean, lower, upper }]) => ({
+    overview: Object.entries(parameters).map(([parameter, { median, lower, upper }]) => ({
       parameter,
-      estimate: mean,
+      estimate: median,
       lower,
       upper,
     })),
@@ -83,6 +83,7 @@ export function presentMisaligned(result: MisalignedResult, map: AreaMap): Prese
     },
     summary: {
       ...renamed({ parameters, logLikelihood, test: renamed(test), practicalRange, projection, quadrature }),
+      sampling: result.sampling && renamed(result.sampling),
       residual_p_values: Object.fromEntries(checks.map(([outcome, { pValue }]) => [outcome, pValue])),
       grid: surface && renamed(surface.grid),
     },

@@ -3,8 +3,8 @@ import { InputError } from "../../errors.js";
 import type { AreaMap } from "../../input/map.js";
 import { FORECAST_OPTIONS } from "../../methods/forecast/options.js";
 import type { MisalignedResult } from "../../methods/geostat/misaligned.js";
-import { FIELD_OPTIONS, SDA_OPTIONS } from "../../methods/geostat/options.js";
-import type { Prediction, SdaResult, Surface } from "../../methods/geostat/result.js";
+import { FIELD_OPTIONS, MISALIGNED_OPTIONS, SDA_OPTIONS } from "../../methods/geostat/options.js";
+import type { Estimate, SdaResult, Surface } from "../../methods/geostat/result.js";
 import { flag } from "../../methods/options.js";
 import { normalQuantile } from "../../numerics/normal.js";
 import { mean } from "../../numerics/vector.js";
@@ -15,8 +15,7 @@ import { LIVERPOOL } from "../designs/continuous.js";
 import { defineAnalysis, numbersOf, type Score, type Simulation, type StudyParts } from "../parts.js";
 import { modelOptions } from "./inputs.js";
 
-type Interval = Omit<Prediction, "exceedance">;
-type Pair = readonly [estimate: Interval, truth: number];
+type Pair = readonly [estimate: Estimate, truth: number];
 
 function tableOf({ tables }: Simulation, name: string, design: string): readonly Row[] {
   const rows = tables[name];
@@ -122,7 +121,7 @@ const sdaAnalysis = defineAnalysis({
 const OUTCOMES = ["male", "female"];
 
 const misalignedAnalysis = defineAnalysis({
-  options: FIELD_OPTIONS,
+  options: { method: MISALIGNED_OPTIONS.method, targetEss: MISALIGNED_OPTIONS.targetEss, ...FIELD_OPTIONS },
   async run({ region: { map, mapId, id }, simulation, run: { seed, threads } }, settings) {
     const covariateData = tableOf(simulation, "covariate", "misaligned");
     const covariate = {
@@ -163,7 +162,7 @@ const misalignedAnalysis = defineAnalysis({
         const column = name.replace(/\W+/g, "_").replace(/_$/, "");
         const of = ({ parameters }: MisalignedResult) => covers([parameters[name], truth]);
         return [
-          [column, { label: name, ideal: truth, of: ({ parameters }) => parameters[name].mean }],
+          [column, { label: name, ideal: truth, of: ({ parameters }) => parameters[name].median }],
           [
             `${column}_covered`,
             { label: `Coverage of ${name}`, ideal: 0.95, isShare: true, isMain: name.startsWith("beta"), of },

@@ -1,0 +1,46 @@
+// What the chosen model leaves unexplained: how much each term removes, and whether the rest is correlated.
+import type { Terrain } from "../../input/terrain.js";
+import type { Dataset } from "../../models/dataset.js";
+import { seedKey } from "../../numerics/random.js";
+import { checkResiduals, type ResidualCheck } from "../geostat/residual-check.js";
+import { withColumns } from "./candidates.js";
+import { WarningModel } from "./model.js";
+
+/** The test of the residuals takes as many of the last periods as keep it within this many cells. */
+const MOST_RESIDUALS = 2000;
+const LONGEST_LAG = 2;
+
+/** (σ² without the term - σ²) / σ² without the term. */
+export function reductionsOf(dataset: Dataset, model: WarningModel, cells: readonly number[]): Record<string, number> {
+  const { design } = model;
+  const terms = design.names.map((name, column) =>
+    design.intercept && column === 0 ? "" : design.sources?.[column].join(":") || name,
+  );
+  const reduction = (keep: (column: number) => boolean) => {
+    const { variance } = new WarningModel(dataset, withColumns(design, keep), cells);
+    return variance > 1e-8 ? 1 - model.variance / variance : NaN;
+  };
+  const named = [...new Set(terms)].filter(Boolean);
+  const each = named.map((term) => [term, reduction((column) => terms[column] !== term)]);
+  return Object.fromEntries(
+    named.length > 1 ? [...each, ["(all)", reduction((column) => terms[column] === "")]] : each,
+  );
+}
+
+export function residualsOf(
+  model: WarningModel,
+  cells: readonly number[],
+  terrain: Terrain,
+  seed: number,
+): ResidualCheck {
+  const areas = terrain.ids.length;
+  const periods = cells.map((cell) => Math.floor(cell / areas));
+  const first = periods.findIndex(
+    (period) => period > periods[periods.length - 1] - Math.max(2, MOST_RESIDUALS / areas),
+  );
+  const sites = cells.slice(first).map((cell) => terrain.project(terrain.centroids[cell % areas]));
+  return checkResiduals(sites, model.fit.effects.slice(first), seedKey(seed), {
+    periods: periods.slice(first),
+    maxLag: LONGEST_LAG,
+  });
+}
