@@ -58,6 +58,18 @@ test("sda reads rasters, and writes the usual files with a surface in both forma
   assert.not.match(readFileSync(at("sda/report.html"), "utf8").replace(/<script.*?<\/script>/gs, ""), /NaN|undefined/);
 });
 
+test("--resume knows a finished run, and refuses it once a raster has changed", async () => {
+  write({ "homes.asc": asciiGrid(population), "dust.asc": asciiGrid(eastward) });
+  const words = `${SDA} --population homes.asc --raster dust=dust.asc --ranges 3 --draws 20 --no-surface --no-report --out again --resume`;
+  const formula = "observed ~ offset(log(people)) + dust";
+  await run(words, formula);
+  assert.match((await run(words, formula)).stdout, /already complete/);
+  write({ "homes.asc": asciiGrid(eastward) });
+  const { status, stderr } = await arealis([...words.split(" "), "--formula", formula], { cwd });
+  assert.is(status, 2);
+  assert.match(stderr, /--population has changed/);
+});
+
 test("a raster that misses the map ends the command with status 2 and no files", async () => {
   write({ "far.asc": asciiGrid({ ...population, grid: { ...population.grid, west: 1e6 } }) });
   const { status, stderr } = await arealis(
