@@ -13,13 +13,13 @@ const PATIENCE = 40;
 /** The last proposal counts as this many effective draws for each variable, so that a few heavy draws cannot collapse the next. */
 const INERTIA = 3;
 
-export interface Moments {
+interface Moments {
   readonly mean: Float64Array;
   /** Row by row. */
   readonly covariance: Float64Array;
 }
 
-export interface WeightedDraws<Draw> {
+interface WeightedDraws<Draw> {
   readonly draws: readonly Draw[];
   /** They sum to 1. */
   readonly weights: Float64Array;

@@ -8,7 +8,7 @@ import type { JointPosterior } from "./joint-posterior.js";
 import { slopesAt, waldSummary, Z95 } from "./profile.js";
 
 /** How one way of fitting summarises a quantity. */
-export interface Summariser {
+interface Summariser {
   /** `free` is on a scale where a symmetric interval makes sense, which `natural` undoes. */
   of(free: (parameters: JointParameters) => number, natural?: (value: number) => number): Marginal;
   /** A variable's mean, which `natural` takes to the data's units. */

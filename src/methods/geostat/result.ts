@@ -61,4 +61,7 @@ export interface GeostatDetails {
 
 export type SdaResult = Analysis & { readonly geostat: GeostatDetails };
 
+/** An overall rate far from 1 shows that the offsets are populations rather than expected counts. */
+export const isRelative = (rate: number): boolean => rate > 0.2 && rate < 5;
+
 export const hasField = (analysis: Analysis): analysis is SdaResult => "geostat" in analysis;

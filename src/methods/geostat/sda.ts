@@ -21,7 +21,7 @@ import { SDA_OPTIONS, type SdaSettings } from "./options.js";
 import { cutIntoPieces } from "./pieces.js";
 import { predictSurface, relativeRisk, residualDraws } from "./predict.js";
 import { invertedAt, rangeGrid, requireDenseRoom } from "./ranges.js";
-import type { GeostatDetails, SdaResult } from "./result.js";
+import { type GeostatDetails, isRelative, type SdaResult } from "./result.js";
 import { Canvas } from "./surface.js";
 
 export type SdaOptions = Inputs & RasterInputs & z.input<z.ZodObject<typeof SDA_OPTIONS>>;
@@ -34,8 +34,6 @@ interface Scene extends RasterInputs {
 
 type Parts = { readonly fitted: Fitted } & Pick<GeostatDetails, "ranges" | "quadrature" | "mcml" | "cox" | "surface">;
 
-/** An overall rate outside these shows that the offsets are populations rather than expected counts. */
-const RELATIVE = [0.2, 5];
 /** A Bayesian fit with this much probability on an end of the grid is held back by it. */
 const AT_THE_EDGE = 0.25;
 
@@ -69,7 +67,7 @@ function checkCounts(dataset: Dataset, { model, formula }: SdaSettings): number 
   if (cases === 0)
     throw new InputError(`Every count in "${formula}" is 0, so there is no surface to estimate. Check the column.`);
   const rate = cases / sum(cells.map((cell) => Math.exp(offset[cell])));
-  return family === "binomial" || (rate > RELATIVE[0] && rate < RELATIVE[1]) ? undefined : Number(rate.toPrecision(4));
+  return family === "binomial" || isRelative(rate) ? undefined : Number(rate.toPrecision(4));
 }
 
 async function approximate(job: Job<SdaSettings>, { terrain, samples, limits, population }: Scene): Promise<Parts> {

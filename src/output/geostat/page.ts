@@ -1,6 +1,6 @@
 // The report of a continuous risk surface: the usual one of an analysis, with the surface and the range.
 import type { AreaMap } from "../../input/map.js";
-import type { GeostatDetails, SdaResult, Surface } from "../../methods/geostat/result.js";
+import { type GeostatDetails, isRelative, type SdaResult, type Surface } from "../../methods/geostat/result.js";
 import type { AreaResult } from "../../methods/result.js";
 import { analysisPage } from "../report/analysis/page.js";
 import { chart } from "../report/chart.js";
@@ -10,8 +10,6 @@ import { layerBlock } from "./blocks.js";
 import { layerSuffixes } from "./files.js";
 
 const MOST_PERIODS = 6;
-/** A threshold outside these is a rate for each person, which a scale centred on 1 would show as all one colour. */
-const RELATIVE = [0.2, 5];
 
 function surfaceSection(surface: Surface): Section {
   const suffixes = layerSuffixes(surface).slice(-MOST_PERIODS);
@@ -107,8 +105,9 @@ export function fieldPage(analysis: SdaResult, map?: AreaMap): Page {
   const rate = Number(options.threshold);
   const sections = [...(geostat.surface ? [surfaceSection(geostat.surface)] : []), rangeSection(geostat)];
   const usual = analysisPage(analysis, map, sections);
-  if (options.family === "binomial" || !(rate > 0) || (rate > RELATIVE[0] && rate < RELATIVE[1]))
+  if (options.family === "binomial" || !(rate > 0) || isRelative(rate))
     return { ...usual, title: "Continuous risk surface" };
+  // A scale centred on 1 would show rates for each person as all one colour.
   const scaled = {
     ...analysis,
     areas: areas.map((area) => relativeTo(rate, area)),
