@@ -55,11 +55,11 @@ export function defineCommand(command: Command): CommandModule {
   return {
     command: word,
     describe: summary,
-    builder(parser) {
+    // yargs lays out the help on every run, in case it fails, and that takes a tenth of a second unless it is hidden.
+    builder(parser, wantsHelp = true) {
       if (usage) parser.usage(`$0 ${name} ${usage} [options]\n\n${summary}`);
-      parser
-        .options(yargsOptions(options, groupOf))
-        .example(examples.map(([text, description]) => example(`${name} ${text}`, description)));
+      parser.options(yargsOptions(options, groupOf, !wantsHelp));
+      if (wantsHelp) parser.example(examples.map(([text, description]) => example(`${name} ${text}`, description)));
       const describe = "A JSON file of these options; flags override it";
       return command.config === false
         ? parser

@@ -28,7 +28,11 @@ const choicesOf = ({ items, enum: choices }: Flag["schema"]) =>
   choices ?? (typeof items === "object" && !Array.isArray(items) ? items.enum : undefined);
 
 /** Defaults and choices are shown but left to the schema, so that a flag which was not given can come from a config. */
-export function yargsOptions(shape: z.ZodRawShape, groupOf: (option: string) => string): Record<string, Options> {
+export function yargsOptions(
+  shape: z.ZodRawShape,
+  groupOf: (option: string) => string,
+  hidden = false,
+): Record<string, Options> {
   const entries = [...flagsOf(shape)].map(([name, { option, schema }]): [string, Options] => {
     const choices = choicesOf(schema);
     const shown =
@@ -41,6 +45,7 @@ export function yargsOptions(shape: z.ZodRawShape, groupOf: (option: string) => 
       {
         ...kind,
         ...shown,
+        hidden,
         group: groupOf(option),
         describe: `${schema.description}${choices ? ` [choices: ${choices.join(", ")}]` : ""}`,
       },
