@@ -18,13 +18,14 @@ const [STEP, LARGEST, NEVER] = [10, 300, Infinity];
 /**
  * Table 6.4, with the neighbour measures under their right names: the per cent change at which the mean textbook p-value
  * is first below 0.05, for each change within each rate. At 0 it is below without any change.
+ * For MSND and a very rare level it prints 200, but the means that it sums up, in table B.4, cross at 120.
  */
 const PUBLISHED_DETECTION = {
   ird: [10, 20, 30, 30, 50, 80, 0, 0, 0],
   mdd: [20, 30, 40, 40, 70, 100, 0, 0, 0],
   msdi: [110, 160, 230, 140, 220, NEVER, 120, NEVER, NEVER],
   avnd: [30, 40, 110, 60, 90, 230, 110, NEVER, NEVER],
-  msnd: [90, 110, NEVER, 140, 200, NEVER, 200, NEVER, NEVER],
+  msnd: [90, 110, NEVER, 140, 200, NEVER, 120, NEVER, NEVER],
   mdnd: [30, 40, 110, 60, 80, 200, 100, NEVER, NEVER],
 };
 const DETECTION_REPLICATES = 100;
