@@ -10,8 +10,8 @@ import { newcastle, simulated } from "../test/support/geostat.js";
 
 const ACCEPTED = { "(Intercept)": [-8.25, -7.72], IMD: [0.004, 0.011], sigma2: [0.237, 0.914] };
 const REPLICATES = { sda: 40, misaligned: 120, forecast: 10 };
-/** The priors and the adjustment were chosen on earlier data sets, so coverage is judged from this one on. */
-const FIRST_UNSEEN = 1001;
+/** The methods were developed on earlier data sets, so coverage is judged from these on. */
+const FIRST_UNSEEN = { sda: 1001, misaligned: 2001 };
 
 const verdict = (met: boolean) => (met ? "yes" : "NO");
 const allMet = (rows: (string | number)[][]) => rows.every((row) => row.at(-1) === "yes");
@@ -63,7 +63,7 @@ export async function sdaCoverage(): Promise<boolean> {
   for (const range of [100, 800, 1500]) {
     for (const method of ["mcml", "hmc"] as const) {
       const found = [];
-      for (const replicate of replicates(REPLICATES.sda, FIRST_UNSEEN)) {
+      for (const replicate of replicates(REPLICATES.sda, FIRST_UNSEEN.sda)) {
         const { inputs, simulation } = await simulated("cox", "10x10", { range }, replicate);
         const result = await sda({
           ...inputs,
@@ -94,7 +94,7 @@ export async function sdaCoverage(): Promise<boolean> {
 export async function misalignedCoverage(): Promise<boolean> {
   const { scores } = geostat.analyses.misaligned;
   const found: Record<string, number>[] = [];
-  for (const replicate of replicates(REPLICATES.misaligned, FIRST_UNSEEN)) {
+  for (const replicate of replicates(REPLICATES.misaligned, FIRST_UNSEEN.misaligned)) {
     const { inputs, simulation } = await simulated("misaligned", "7x7", {}, replicate);
     const result = await misaligned({ ...inputs, cellSize: 750, threads: 1 });
     found.push(Object.fromEntries(Object.entries(scores).map(([name, { of }]) => [name, of(result, simulation)])));

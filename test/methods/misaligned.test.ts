@@ -5,6 +5,7 @@ import * as assert from "uvu/assert";
 import { importanceSample } from "../../src/methods/geostat/adaptive.js";
 import { jointLikelihood, restrictedLikelihood, unpack } from "../../src/methods/geostat/joint.js";
 import { logPrior, sampleJoint } from "../../src/methods/geostat/joint-posterior.js";
+import { mixturePrediction } from "../../src/methods/geostat/joint-predict.js";
 import { misaligned } from "../../src/methods/geostat/misaligned.js";
 import { chebyshevCoefficients, chebyshevPoints } from "../../src/numerics/interpolation.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
@@ -93,6 +94,12 @@ test("the posterior is the one that a Metropolis chain finds", () => {
     const sampled = draws.map(({ parameters }) => of(parameters));
     close(dot(weights, sampled), mean(chain.map(of)), 0.05, String(of));
   }
+});
+
+test("a mixture of normals has its own quantiles, and not a normal's", () => {
+  const apart = [-10, 10].map((mean) => ({ mean, sd: 1 }));
+  const { sd, lower, upper, exceedance } = mixturePrediction(apart, -10);
+  close([sd, lower, upper, exceedance], [Math.sqrt(101), -11.6449, 11.6449, 0.25], 1e-4);
 });
 
 test("the log-likelihood and the predictions are those of the covariance written out", async () => {

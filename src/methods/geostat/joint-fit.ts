@@ -59,7 +59,7 @@ export function maximiseJoint(
     point: best.point,
     fit: best.fit,
     covariance,
-    slopeVariances: slopes.map((_, own) => covariance[own][own]),
+    variants: slopes.map((_, own) => [{ slope: best.point[own], slopeVariance: covariance[own][own], roughness: 1 }]),
     logLikelihood: best.value,
     nullLogLikelihood: climb(unrelated, unrelated(best.point.slice().fill(0, 0, outcomes)), values.length).value,
     converged: promised < TOLERATED_GAIN,

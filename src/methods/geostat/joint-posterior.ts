@@ -1,17 +1,27 @@
 // The posterior of the misaligned model. The means are integrated exactly, and the rest by importance sampling.
-import { weightedMoments } from "../../inference/nested/weighted.js";
+import { rowsOf } from "../../numerics/matrix.js";
 import { type Key, RandomStream } from "../../numerics/random.js";
-import { addScaled, sum } from "../../numerics/vector.js";
+import { addScaled, mean, sum } from "../../numerics/vector.js";
 import { importanceSample } from "./adaptive.js";
-import { type JointParameters, jointLikelihood, type Observations, restrictedLikelihood, unpack } from "./joint.js";
+import {
+  type JointParameters,
+  jointLikelihood,
+  type Observations,
+  restrictedLikelihood,
+  seriesAt,
+  unpack,
+} from "./joint.js";
 import { peakFrom } from "./joint-fit.js";
-import type { JointCentre } from "./joint-predict.js";
+import type { JointCentre, Variant } from "./joint-predict.js";
 import { slopesAt } from "./profile.js";
 
 /** For standardised variables. Each standard deviation is exponential, and above 2 with probability 0.05. */
 const PRIOR = { deviationRate: 1.5, slopeSd: 10 };
 /** The search for the mode starts no further out than this, as the likelihood's maximum may be at a limit. */
 const FURTHEST_START = 3;
+const VARIANTS = 100;
+/** Areas of one point each have no variance within them. This share of the field's stands in for it. */
+const LEAST_WITHIN = 1e-3;
 
 export interface JointPosterior extends JointCentre {
   readonly draws: readonly { readonly parameters: JointParameters; readonly means: readonly number[] }[];
@@ -57,6 +67,31 @@ function scalesOf(outcomes: number): Scale[] {
   return [...plain(outcomes), ...root, exponential(0.5), PLAIN, PLACE];
 }
 
+/** For each outcome, the draws at evenly spaced quantiles of its slope. */
+function variantsOf(
+  { draws, weights }: Pick<JointPosterior, "draws" | "weights">,
+  centre: JointParameters,
+  series: readonly Float64Array[],
+): Variant[][] {
+  const diagonal = series.map((matrix) =>
+    Float64Array.of(mean(rowsOf(matrix, Math.sqrt(matrix.length)).map((row, area) => row[area]))),
+  );
+  const within = ({ fieldVariance, place }: JointParameters) =>
+    fieldVariance * Math.max(LEAST_WITHIN, 1 - seriesAt(diagonal, place)[0]);
+  return centre.root.map((_, own) => {
+    const slopeOf = (draw: number) => draws[draw].parameters.loadings[own];
+    const variants: Variant[] = [];
+    let below = 0;
+    for (const draw of [...draws.keys()].sort((one, other) => slopeOf(one) - slopeOf(other))) {
+      below += weights[draw];
+      const roughness = within(draws[draw].parameters) / within(centre);
+      while (variants.length + 0.5 < below * VARIANTS)
+        variants.push({ slope: slopeOf(draw), slopeVariance: 0, roughness });
+    }
+    return variants;
+  });
+}
+
 /** `likeliest` is the maximum of the likelihood. */
 export function sampleJoint(
   observations: Observations,
@@ -99,13 +134,9 @@ export function sampleJoint(
       value: fit.value + prior(point) - sum(stretchesAt(point).map(Math.log)),
     };
   };
-  const { mean, ...sample } = importanceSample(evaluate, first, targetEss, stream);
+  const { mean: middle, ...sample } = importanceSample(evaluate, first, targetEss, stream);
 
-  const { point, fit } = likelihood(pointOf(mean));
+  const { point, fit } = likelihood(pointOf(middle));
   if (!fit) throw new Error("The covariance of the observations is not positive definite.");
-  const slopeVariances = Array.from({ length: outcomes }, (_, own) => {
-    const slopes = sample.draws.map(({ parameters }) => parameters.loadings[own]);
-    return weightedMoments(slopes, sample.weights).sd ** 2;
-  });
-  return { ...sample, point, fit, slopeVariances };
+  return { ...sample, point, fit, variants: variantsOf(sample, unpack(point, outcomes), series) };
 }

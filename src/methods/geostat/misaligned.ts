@@ -8,7 +8,6 @@ import { count } from "../../input/wording.js";
 import { practicalRange } from "../../numerics/correlation.js";
 import { gammaTail } from "../../numerics/incomplete.js";
 import { chebyshevCoefficients, chebyshevPoints } from "../../numerics/interpolation.js";
-import { normalCdf } from "../../numerics/normal.js";
 import { deriveKey, seedKey } from "../../numerics/random.js";
 import { pointSets } from "../../spatial/quadrature.js";
 import { type Inputs, parseOptions } from "../options.js";
@@ -19,10 +18,9 @@ import { observationsOf, readPartition, requireOverlap, roughSlopes } from "./jo
 import { estimatesOf, posteriorSummariser, waldSummariser } from "./joint-estimates.js";
 import { maximiseJoint } from "./joint-fit.js";
 import { sampleJoint } from "./joint-posterior.js";
-import { jointPredictor } from "./joint-predict.js";
+import { jointPredictor, mixturePrediction, type Normal } from "./joint-predict.js";
 import { posteriorWarnings, waldWarnings } from "./joint-warnings.js";
 import { MISALIGNED_OPTIONS } from "./options.js";
-import { Z95 } from "./profile.js";
 import { checkResiduals, type ResidualCheck } from "./residual-check.js";
 import type { Prediction, Quadrature, Surface } from "./result.js";
 import { Canvas, paint } from "./surface.js";
@@ -121,11 +119,10 @@ export async function misaligned({
   const parameters = estimatesOf(summariser, [...first.variables, ...second.variables], rangeAt);
   const { place } = unpack((posterior ?? maximum).point, names.length);
   const { predict, correlations, width } = jointPredictor(observations, series, posterior ?? maximum);
-  const described = ({ mean, sd }: { mean: number; sd: number }, own: number): Prediction => {
+  const described = (parts: readonly Normal[], own: number) => {
     const { centre, scale } = first.variables[own];
-    const [middle, spread] = [centre + scale * mean, scale * sd];
-    const exceedance = normalCdf((thresholds[own].threshold - middle) / spread);
-    return { mean: middle, sd: spread, lower: middle - Z95 * spread, upper: middle + Z95 * spread, exceedance };
+    const inUnits = parts.map(({ mean, sd }) => ({ mean: centre + scale * mean, sd: scale * sd }));
+    return mixturePrediction(inUnits, thresholds[own].threshold);
   };
   const byArea = predict(correlations.subarray(0, sizes[0] * width), (area) => correlations[area * (width + 1)]).map(
     (own) => own.map(described),
