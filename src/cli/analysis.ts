@@ -25,6 +25,8 @@ const OUTPUT_OPTIONS = {
 interface AnalysisCommand<Shape extends z.ZodRawShape> extends Description<Shape> {
   /** The options that name a further table to read. */
   readonly tables?: readonly string[];
+  /** Any other files that it reads, by option. A checkpoint holds only while their contents are the same. */
+  alsoReads?(inputs: Inputs, options: z.output<z.ZodObject<Shape>>): Record<string, readonly string[]>;
   run(inputs: Inputs, options: Settings<Shape>, files: FileSettings): Promise<Analysis>;
 }
 
@@ -57,6 +59,8 @@ async function execute<Shape extends z.ZodRawShape>(
   const inputs = await readInputs(own);
   const others = new Map<string, Uint8Array>();
   for (const [name, value] of tables) if (typeof value === "string") others.set(name, await readBytes(value));
+  for (const [name, files] of Object.entries(command.alsoReads?.(inputs, options) ?? {}))
+    if (files.length > 0) others.set(name, Buffer.concat(await Promise.all(files.map((file) => readBytes(file)))));
   const attempt = new Attempt(command, options, hashInputs(inputs, others), own);
   const finished = await attempt.prepare();
   if (finished) {

@@ -6,7 +6,7 @@ import { suggestNames } from "../input/wording.js";
 import { FIELD_OPTIONS, MISALIGNED_OPTIONS, SDA_OPTIONS } from "../methods/geostat/options.js";
 import { analysisCommand } from "./analysis.js";
 import { folderCommand } from "./folder.js";
-import { RASTER_OPTIONS, readRasters } from "./rasters.js";
+import { RASTER_OPTIONS, rasterPaths, readRasters } from "./rasters.js";
 import { FILE_OPTIONS, path, readInputs, TABLE_OPTIONS } from "./read.js";
 
 const COUNTS = '--data cases.csv --map zones.geojson --id zone --formula "y ~ offset(log(pop)) + income"';
@@ -21,6 +21,7 @@ const sdaCommand = analysisCommand({
   ],
   options: { ...RASTER_OPTIONS, ...SDA_OPTIONS },
   tables: ["population"],
+  alsoReads: ({ data }, { raster, time }) => ({ raster: rasterPaths(raster, data, time) }),
   async run(inputs, { population, raster, ...options }) {
     const rasters = await readRasters({ population, raster }, inputs.data, options.time);
     const result = await (await import("../methods/geostat/sda.js")).sda({ ...inputs, ...rasters, ...options });

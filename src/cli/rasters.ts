@@ -22,26 +22,42 @@ export const RASTER_OPTIONS = {
     ),
 };
 
+/** By covariate: its file, or its file for each period. */
+function rasterFiles(raster: readonly string[], data: TableInput, time?: string) {
+  const files = new Map<string, string | Map<string, string>>();
+  for (const given of raster) {
+    const [, name, file] = /^\s*([^=]*[^=\s])\s*=(.+)$/.exec(given) ?? [];
+    if (!file)
+      throw new InputError(`--raster ${quote(given)} names no covariate. Write it as NAME=FILE, as in pm10=pm10.tif.`);
+    if (files.has(name)) throw new InputError(`--raster names ${quote(name)} twice. Keep one.`);
+    if (!file.includes(PERIOD)) {
+      files.set(name, file);
+      continue;
+    }
+    if (time === undefined)
+      throw new InputError(`--raster ${quote(given)} has ${PERIOD}. Name the column of periods with --time.`);
+    const periods = keyColumn(toTable(data, "the data"), time, "--time");
+    files.set(name, new Map(periods.map((period) => [period, file.replaceAll(PERIOD, () => period)])));
+  }
+  return files;
+}
+
+export const rasterPaths = (raster: readonly string[], data: TableInput, time?: string): string[] =>
+  [...rasterFiles(raster, data, time).values()].flatMap((own) => (typeof own === "string" ? own : [...own.values()]));
+
 export async function readRasters(
   { population, raster }: z.output<z.ZodObject<typeof RASTER_OPTIONS>>,
   data: TableInput,
   time?: string,
 ): Promise<RasterInputs> {
   const rasters = new Map<string, RasterInput | Map<string, RasterInput>>();
-  for (const given of raster) {
-    const [, name, file] = /^\s*([^=]*[^=\s])\s*=(.+)$/.exec(given) ?? [];
-    if (!file)
-      throw new InputError(`--raster ${quote(given)} names no covariate. Write it as NAME=FILE, as in pm10=pm10.tif.`);
-    if (rasters.has(name)) throw new InputError(`--raster names ${quote(name)} twice. Keep one.`);
-    if (!file.includes(PERIOD)) {
-      rasters.set(name, await readRaster(file));
+  for (const [name, files] of rasterFiles(raster, data, time)) {
+    if (typeof files === "string") {
+      rasters.set(name, await readRaster(files));
       continue;
     }
-    if (time === undefined)
-      throw new InputError(`--raster ${quote(given)} has ${PERIOD}. Name the column of periods with --time.`);
     const series = new Map<string, RasterInput>();
-    for (const period of new Set(keyColumn(toTable(data, "the data"), time, "--time")))
-      series.set(period, await readRaster(file.replaceAll(PERIOD, () => period)));
+    for (const [period, file] of files) series.set(period, await readRaster(file));
     rasters.set(name, series);
   }
   return { population: population ? await readRaster(population) : undefined, rasters: Object.fromEntries(rasters) };

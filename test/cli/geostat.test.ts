@@ -64,10 +64,10 @@ test("--resume knows a finished run, and refuses it once a raster has changed", 
   const formula = "observed ~ offset(log(people)) + dust";
   await run(words, formula);
   assert.match((await run(words, formula)).stdout, /already complete/);
-  write({ "homes.asc": asciiGrid(eastward) });
+  write({ "homes.asc": asciiGrid(eastward), "dust.asc": asciiGrid(population) });
   const { status, stderr } = await arealis([...words.split(" "), "--formula", formula], { cwd });
   assert.is(status, 2);
-  assert.match(stderr, /--population has changed/);
+  assert.match(stderr, /--population has changed.*--raster has changed/);
 });
 
 test("a raster that misses the map ends the command with status 2 and no files", async () => {
