@@ -1,12 +1,14 @@
 // The covariance kernel against a plain loop, and the discrete approximation against the exact Cox process.
+
 import { meanCorrelations } from "../src/backends/covariance/correlations.js";
 import { evaluationsOf } from "../src/backends/covariance/task.js";
 import { rangeGrid } from "../src/methods/geostat/ranges.js";
 import { cpuSeconds } from "../src/methods/job.js";
+import { median } from "../src/numerics/quantiles.js";
 import { pointSets } from "../src/spatial/quadrature.js";
 import { NEWCASTLE, plainCorrelations } from "../test/support/geostat.js";
 import { dataPath } from "../test/support/reference.js";
-import { median, printTable, runCommand } from "./measure.js";
+import { printTable, runCommand } from "./measure.js";
 
 const TARGET_RATIO = 3;
 const MOST_MEGABYTES = 1024;

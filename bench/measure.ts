@@ -6,8 +6,6 @@ import { COMMAND, readJson, scratchFolder } from "../test/support/cli.js";
 
 export const scratch = scratchFolder();
 
-export const median = (values: number[]) => values.toSorted((first, second) => first - second)[values.length >> 1];
-
 export const figure = (value: number) => Number(value.toPrecision(3)).toLocaleString("en");
 
 export function printTable(title: string, header: string[], rows: (string | number)[][]): void {

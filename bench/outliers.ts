@@ -1,8 +1,10 @@
 // How the time to score outliers grows with the number of areas.
+
 import { outlierScores } from "../src/methods/outliers/outliers.js";
+import { median } from "../src/numerics/quantiles.js";
 import { RandomStream, seedKey } from "../src/numerics/random.js";
 import { binomial } from "../src/numerics/variates.js";
-import { median, printTable } from "./measure.js";
+import { printTable } from "./measure.js";
 
 /** England's small areas, and a tenth of them. */
 const SIZES = [3284, 32_844];

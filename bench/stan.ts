@@ -1,4 +1,5 @@
 // Effective draws per CPU second, and whole commands, beside tuned Stan programs.
+
 import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -6,6 +7,7 @@ import { readNeighbours, readTable } from "../src/index.js";
 import { prepareDataset } from "../src/input/dataset.js";
 import { areaResiduals } from "../src/methods/boundaries/method.js";
 import { edgeSearch } from "../src/methods/boundaries/search.js";
+import { median } from "../src/numerics/quantiles.js";
 import { RandomStream } from "../src/numerics/random.js";
 import { poisson } from "../src/numerics/variates.js";
 import { sum } from "../src/numerics/vector.js";
@@ -13,7 +15,7 @@ import { toCsv } from "../src/output/csv.js";
 import { readRows } from "../test/support/cli.js";
 import { glasgowYears, OFFSET_ONLY } from "../test/support/glasgow.js";
 import { dataPath } from "../test/support/reference.js";
-import { median, printTable, runCommand, scratch } from "./measure.js";
+import { printTable, runCommand, scratch } from "./measure.js";
 
 const SEEDS = [1, 2, 3];
 const flags = (options: object) => Object.entries(options).flatMap(([name, value]) => [`--${name}`, String(value)]);

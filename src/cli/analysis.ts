@@ -1,14 +1,15 @@
 // What the commands that analyse one data set share: read the files, call the library, write the results.
+
 import type { CommandModule } from "yargs";
 import type { z } from "zod";
 import { readBytes } from "../input/files.js";
 import { cpuSeconds } from "../methods/job.js";
-import { flag, INPUT_OPTIONS, type Inputs, RUN_OPTIONS } from "../methods/options.js";
+import { flag, INPUT_OPTIONS, type Inputs, RUN_OPTIONS, type SettingsOf } from "../methods/options.js";
 import type { Analysis } from "../methods/result.js";
 import { hashInputs } from "../output/checkpoint/identity.js";
 import { requireWritable, SUMMARY, writeFolder } from "../output/folder.js";
 import { analysisReport, resultFiles } from "../output/results.js";
-import { announce, type Description, defineCommand, EXIT, QUIET, REPORT, type Settings, warn } from "./command.js";
+import { announce, type Description, defineCommand, EXIT, QUIET, REPORT, warn } from "./command.js";
 import { describeAnalysis } from "./print.js";
 import { progressBar } from "./progress.js";
 import { FILE_OPTIONS, type FileSettings, path, readInputs } from "./read.js";
@@ -26,8 +27,8 @@ interface AnalysisCommand<Shape extends z.ZodRawShape> extends Description<Shape
   /** The options that name a further table to read. */
   readonly tables?: readonly string[];
   /** Any other files that it reads, by option. A checkpoint holds only while their contents are the same. */
-  alsoReads?(inputs: Inputs, options: z.output<z.ZodObject<Shape>>): Record<string, readonly string[]>;
-  run(inputs: Inputs, options: Settings<Shape>, files: FileSettings): Promise<Analysis>;
+  alsoReads?(inputs: Inputs, options: SettingsOf<Shape>): Record<string, readonly string[]>;
+  run(inputs: Inputs, options: SettingsOf<Shape>, files: FileSettings): Promise<Analysis>;
 }
 
 export function groupOf(option: string): string {
@@ -47,8 +48,8 @@ export function analysisCommand<Shape extends z.ZodRawShape>(command: AnalysisCo
 
 async function execute<Shape extends z.ZodRawShape>(
   command: AnalysisCommand<Shape>,
-  own: Settings<typeof FILE_OPTIONS & typeof OUTPUT_OPTIONS>,
-  options: Settings<Shape>,
+  own: SettingsOf<typeof FILE_OPTIONS & typeof OUTPUT_OPTIONS>,
+  options: SettingsOf<Shape>,
 ): Promise<void> {
   const tables = Object.entries(options).filter(([name]) => command.tables?.includes(name));
   const paths = [own.data, own.map, own.neighbours, ...tables.map(([, value]) => value)].filter(

@@ -1,8 +1,9 @@
 // What every command shares: its help, the gathering of its options, and the way it ends.
+
 import type { CommandModule } from "yargs";
 import type { z } from "zod";
 import { InputError } from "../errors.js";
-import { flag, parseOptions } from "../methods/options.js";
+import { flag, parseOptions, type SettingsOf } from "../methods/options.js";
 import { collectOptions, yargsOptions } from "./flags.js";
 
 export const EXIT = { failed: 1, badInput: 2, notConverged: 3 } as const;
@@ -11,8 +12,6 @@ export const QUIET = { quiet: flag().default(false).describe("Print only warning
 export const REPORT = {
   report: flag().default(true).describe("Write report.html and its figures; --no-report leaves them out"),
 };
-
-export type Settings<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
 export interface Description<Shape extends z.ZodRawShape> {
   /** The words that follow `arealis`. */
@@ -32,7 +31,7 @@ interface Command extends Description<z.ZodRawShape> {
   groupOf?(option: string): string;
   /** `among` checks and returns those of the options that belong to one schema. `given` has them all, unchecked. */
   run(
-    among: <Shape extends z.ZodRawShape>(shape: Shape) => Settings<Shape>,
+    among: <Shape extends z.ZodRawShape>(shape: Shape) => SettingsOf<Shape>,
     rest: { readonly operands: string[]; readonly given: Readonly<Record<string, unknown>> },
   ): Promise<void>;
 }
@@ -49,9 +48,11 @@ export function example(command: string, description: string): [string, string] 
   return [`  # ${description}\n  ${lines.join(" \\\n    ")}`, ""];
 }
 
+export const lastWord = (name: string) => name.slice(name.lastIndexOf(" ") + 1);
+
 export function defineCommand(command: Command): CommandModule {
   const { name, summary, examples, options, operands: usage, groupOf = () => "Options:" } = command;
-  const word = name.slice(name.lastIndexOf(" ") + 1);
+  const word = lastWord(name);
   return {
     command: word,
     describe: summary,

@@ -1,9 +1,10 @@
 // What the commands that make one file from others share: their flags, their care not to overwrite, and their printing.
+
 import type { CommandModule } from "yargs";
 import type { z } from "zod";
-import { flag } from "../methods/options.js";
+import { flag, type SettingsOf } from "../methods/options.js";
 import { requireFreeName, writeSingleFile } from "../output/file.js";
-import { type Description, defineCommand, QUIET, type Settings, warn } from "./command.js";
+import { type Description, defineCommand, QUIET, warn } from "./command.js";
 
 const OUTPUT_OPTIONS = {
   overwrite: flag().default(false).describe("Replace the file named by --out if it exists"),
@@ -15,8 +16,8 @@ interface Converter<Files extends z.ZodRawShape, Shape extends z.ZodRawShape> ex
   readonly files: Files;
   /** `contents` are for the file that `out` names, and `inputs` are the paths that were read. */
   run(
-    files: Settings<Files>,
-    options: Settings<Shape>,
+    files: SettingsOf<Files>,
+    options: SettingsOf<Shape>,
   ): Promise<{
     out?: string;
     contents?: string;

@@ -1,9 +1,11 @@
 // arealis expected
+
 import { InputError } from "../errors.js";
 import { readTable } from "../input/table.js";
 import { count } from "../input/wording.js";
 import { EXPECTED_OPTIONS, expected } from "../methods/expected.js";
 import { text } from "../methods/options.js";
+import { significant } from "../numerics/rounding.js";
 import { csvLine } from "../output/csv.js";
 import { converterCommand } from "./converter.js";
 import { path, readFurtherTable, TABLE_OPTIONS } from "./read.js";
@@ -44,7 +46,10 @@ export const expectedCommand = converterCommand({
     const columns = (Object.keys(headers) as (keyof typeof headers)[]).filter((column) => headers[column]);
     const rows = [headers, ...areas].map((row) => `${csvLine(columns.map((column) => row[column]))}\n`);
     const total = (column: "observed" | "expected") =>
-      Number(areas.reduce((sum, area) => sum + (area[column] ?? 0), 0).toPrecision(8));
+      significant(
+        areas.reduce((sum, area) => sum + (area[column] ?? 0), 0),
+        8,
+      );
     const observed = settings.cases ? `, and ${total("observed")} observed` : "";
     const report = `${count(areas.length, "row")}, with ${total("expected")} cases expected in all${observed}.`;
     return { out, contents: rows.join(""), inputs: [files.data, rates], report, warnings };

@@ -1,10 +1,11 @@
 // What the commands that write a folder of tables and a report, but no draws, share.
+
 import type { CommandModule } from "yargs";
 import type { z } from "zod";
-import { flag } from "../methods/options.js";
+import { flag, type SettingsOf } from "../methods/options.js";
 import { requireWritable, SUMMARY, writeFolder } from "../output/folder.js";
 import type { Presentation } from "../output/presentation.js";
-import { announce, type Description, defineCommand, EXIT, QUIET, REPORT, type Settings } from "./command.js";
+import { announce, type Description, defineCommand, EXIT, lastWord, QUIET, REPORT } from "./command.js";
 import { aligned } from "./print.js";
 import { path } from "./read.js";
 
@@ -18,7 +19,7 @@ export const outputOptions = (name: string) => ({
 
 export async function deliver(
   name: string,
-  own: Settings<ReturnType<typeof outputOptions>>,
+  own: SettingsOf<ReturnType<typeof outputOptions>>,
   inputs: readonly (string | undefined)[],
   run: () => Promise<Presentation>,
 ): Promise<void> {
@@ -41,23 +42,22 @@ interface FolderCommand<Files extends z.ZodRawShape, Shape extends z.ZodRawShape
   /** The heading in --help of one of the library's options. */
   groupOf(option: string): string;
   /** The files that are read, which the results must not replace. */
-  paths(files: Settings<Files>): (string | undefined)[];
-  run(files: Settings<Files>, options: Settings<Shape>, quiet: boolean): Promise<Presentation>;
+  paths(files: SettingsOf<Files>): (string | undefined)[];
+  run(files: SettingsOf<Files>, options: SettingsOf<Shape>, quiet: boolean): Promise<Presentation>;
 }
 
 export function folderCommand<Files extends z.ZodRawShape, Shape extends z.ZodRawShape>(
   command: FolderCommand<Files, Shape>,
 ): CommandModule {
-  const output = outputOptions(command.name);
+  const name = lastWord(command.name);
+  const output = outputOptions(name);
   return defineCommand({
     ...command,
     options: { ...command.files, ...command.options, ...output },
     groupOf: (option) => (option in command.files ? "Input:" : option in output ? "Output:" : command.groupOf(option)),
     run(among) {
       const [files, own, options] = [among(command.files), among(output), among(command.options)];
-      return deliver(command.name, { ...files, ...own }, command.paths(files), () =>
-        command.run(files, options, own.quiet),
-      );
+      return deliver(name, { ...files, ...own }, command.paths(files), () => command.run(files, options, own.quiet));
     },
   });
 }

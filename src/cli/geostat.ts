@@ -1,11 +1,10 @@
 // arealis geostat sda and geostat misaligned
-import type { Argv, CommandModule } from "yargs";
-import { InputError } from "../errors.js";
+
 import type { AreaMap } from "../input/map.js";
-import { suggestNames } from "../input/wording.js";
 import { FIELD_OPTIONS, MISALIGNED_OPTIONS, SDA_OPTIONS } from "../methods/geostat/options.js";
 import { analysisCommand } from "./analysis.js";
 import { folderCommand } from "./folder.js";
+import { groupCommand } from "./group.js";
 import { RASTER_OPTIONS, rasterPaths, readRasters } from "./rasters.js";
 import { FILE_OPTIONS, path, readInputs, TABLE_OPTIONS } from "./read.js";
 
@@ -30,9 +29,15 @@ const sdaCommand = analysisCommand({
 });
 
 const misalignedCommand = folderCommand({
-  name: "misaligned",
+  name: "geostat misaligned",
   summary: "Relate outcomes to a covariate that was measured on other areas",
-  examples: [],
+  examples: [
+    [
+      "--data life.csv --map large.geojson --id code --outcomes male,female " +
+        "--covariate-data deprivation.csv --covariate-map small.geojson --covariate imd",
+      "Life expectancy and deprivation",
+    ],
+  ],
   files: {
     data: path().optional().describe("The outcomes, with a row for each area. By default, the map's attributes"),
     map: FILE_OPTIONS.map,
@@ -68,30 +73,11 @@ const misalignedCommand = folderCommand({
   },
 });
 
-const MISALIGNED_EXAMPLE =
-  "$0 geostat misaligned --data life.csv --map large.geojson --id code --outcomes male,female " +
-  "--covariate-data deprivation.csv --covariate-map small.geojson --covariate imd";
-
-/** Its name is that of its folder, so its example is added here, with both words. */
-const withExample = (parser: Argv) =>
-  (misalignedCommand.builder as (own: Argv) => Argv)(parser).example(
-    MISALIGNED_EXAMPLE,
-    "Life expectancy and deprivation",
-  );
-
-/** A command's handler expects to have been named by the first word. */
-function beneath(command: CommandModule, word: string): CommandModule {
-  return { ...command, command: word, handler: (given) => command.handler({ ...given, _: given._.slice(1) }) };
-}
-
-export const geostatCommand: CommandModule = {
-  command: "geostat",
-  describe: "Continuous surfaces from data by area: sda for counts, and misaligned for two sets of areas",
-  builder: (parser) =>
-    parser.command([beneath(sdaCommand, "sda"), beneath({ ...misalignedCommand, builder: withExample }, "misaligned")]),
-  handler({ _: [, name] }) {
-    const advice =
-      name === undefined ? "" : `There is no geostat ${name}. ${suggestNames(String(name), ["sda", "misaligned"])} `;
-    throw new InputError(`${advice}Use geostat sda or geostat misaligned. See arealis geostat --help.`);
+export const geostatCommand = groupCommand(
+  {
+    name: "geostat",
+    summary: "Continuous surfaces from data by area: sda for counts, and misaligned for two sets of areas",
+    examples: [[`sda ${COUNTS}`, "A risk surface from counts"]],
   },
-};
+  [sdaCommand, misalignedCommand],
+);

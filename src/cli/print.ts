@@ -1,7 +1,9 @@
 // The short result that a command prints.
-import type { Analysis } from "../methods/result.js";
 
-export const short = (value: number) => (Number.isFinite(value) ? String(Number(value.toPrecision(3))) : "-");
+import type { Analysis } from "../methods/result.js";
+import { significant } from "../numerics/rounding.js";
+
+export const short = (value: number) => (Number.isFinite(value) ? String(significant(value)) : "-");
 export const fixed = (value: number, decimals: number) => (Number.isFinite(value) ? value.toFixed(decimals) : "-");
 
 /** The first `left` columns are aligned left and the others right. */

@@ -1,11 +1,12 @@
 // The options that name rasters, and the reading of those files.
+
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import type { RasterInputs } from "../input/overlay.js";
 import { type RasterInput, readRaster } from "../input/raster.js";
 import { keyColumn, type TableInput, toTable } from "../input/table.js";
 import { quote } from "../input/wording.js";
-import { text } from "../methods/options.js";
+import { type SettingsOf, text } from "../methods/options.js";
 import { path } from "./read.js";
 
 const PERIOD = "{time}";
@@ -46,7 +47,7 @@ export const rasterPaths = (raster: readonly string[], data: TableInput, time?: 
   [...rasterFiles(raster, data, time).values()].flatMap((own) => (typeof own === "string" ? own : [...own.values()]));
 
 export async function readRasters(
-  { population, raster }: z.output<z.ZodObject<typeof RASTER_OPTIONS>>,
+  { population, raster }: SettingsOf<typeof RASTER_OPTIONS>,
   data: TableInput,
   time?: string,
 ): Promise<RasterInputs> {

@@ -1,11 +1,12 @@
 // Decides whether a command starts, resumes or has nothing to do, and saves its work when it is cut short.
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { DeviceError } from "../backends/sampler.js";
 import { InputError } from "../errors.js";
 import { Journal } from "../inference/journal.js";
-import { flag } from "../methods/options.js";
+import { flag, type SettingsOf } from "../methods/options.js";
 import { StorageError } from "../output/atomic.js";
 import { type Index, readIndex, removeCheckpoint } from "../output/checkpoint/files.js";
 import { byFlag, differences, IDENTITY, type Identity } from "../output/checkpoint/identity.js";
@@ -24,7 +25,7 @@ export const RESUME_OPTIONS = {
     .describe("Seconds between checkpoints"),
 };
 
-type Settings = z.output<z.ZodObject<typeof RESUME_OPTIONS>> & { readonly out: string; readonly quiet: boolean };
+type Settings = SettingsOf<typeof RESUME_OPTIONS> & { readonly out: string; readonly quiet: boolean };
 
 const FINISHED = z.object({ run: IDENTITY, converged: z.boolean(), failure: z.string().nullable() });
 

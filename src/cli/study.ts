@@ -1,11 +1,12 @@
 // arealis study run, merge and slurm
+
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, normalize, resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { count } from "../input/wording.js";
-import { flag, flagName, RUN_OPTIONS } from "../methods/options.js";
+import { flag, flagName, RUN_OPTIONS, type SettingsOf } from "../methods/options.js";
 import { locateRegion, readConfig, type StudyConfig } from "../study/config.js";
 import { mergeStudy } from "../study/merge.js";
 import { REGION_OPTIONS } from "../study/region.js";
@@ -13,7 +14,7 @@ import { prepareStudy, runStudy } from "../study/run.js";
 import { STUDY_OPTIONS } from "../study/schema.js";
 import { SLURM_OPTIONS, shellWords, submit, writeSlurmScripts } from "../study/slurm.js";
 import { parseShard } from "../study/tasks.js";
-import { type Description, defineCommand, EXIT, QUIET, type Settings, warn } from "./command.js";
+import { type Description, defineCommand, EXIT, QUIET, warn } from "./command.js";
 import { groupCommand } from "./group.js";
 import { aligned } from "./print.js";
 import { progressBar } from "./progress.js";
@@ -57,7 +58,7 @@ const SLURM = {
   ...OVERRIDES,
 };
 
-type Overrides = Settings<typeof OVERRIDES>;
+type Overrides = SettingsOf<typeof OVERRIDES>;
 const pick = (shape: object, values: object) => Object.entries(values).filter(([name]) => name in shape);
 
 /** Another map replaces the config's whole region, since its ids and data would not fit. */
@@ -78,7 +79,7 @@ function located(file: string): string {
   return shipped;
 }
 
-async function finish(out: string, { strict, quiet }: Settings<typeof ENDING>): Promise<void> {
+async function finish(out: string, { strict, quiet }: SettingsOf<typeof ENDING>): Promise<void> {
   const results = await mergeStudy(out);
   const { mainTable, studyFindings, TABLE_CAPTION } = await import("../study/report.js");
   const findings = studyFindings(results);
@@ -101,7 +102,7 @@ function progressLines(quiet: boolean) {
   };
 }
 
-async function run(file: string, options: Settings<typeof RUN>): Promise<void> {
+async function run(file: string, options: SettingsOf<typeof RUN>): Promise<void> {
   const { out, quiet, retry } = options;
   const shard = options.shard === undefined ? undefined : parseShard(options.shard);
   const config = await overridden(file, options);
@@ -126,7 +127,7 @@ async function run(file: string, options: Settings<typeof RUN>): Promise<void> {
   if (!shard) await finish(out, options);
 }
 
-async function slurm(file: string, options: Settings<typeof SLURM>): Promise<void> {
+async function slurm(file: string, options: SettingsOf<typeof SLURM>): Promise<void> {
   const config = await overridden(file, options);
   // This records the study, so the jobs refuse a config or a map that changes while they wait.
   await prepareStudy(config, { ...options, onWarning: warn });
@@ -147,7 +148,7 @@ async function slurm(file: string, options: Settings<typeof SLURM>): Promise<voi
 
 function subcommand<Shape extends z.ZodRawShape>(
   command: Description<Shape> & { readonly operands: "CONFIG" | "FOLDER" },
-  action: (operand: string, options: Settings<Shape>) => Promise<void>,
+  action: (operand: string, options: SettingsOf<Shape>) => Promise<void>,
 ) {
   const { name, operands: kind, examples } = command;
   return defineCommand({

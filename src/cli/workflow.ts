@@ -1,9 +1,10 @@
 // arealis rank, sensitivity, holdout, predictive and select
+
 import { join } from "node:path";
 import type { CommandModule } from "yargs";
 import type { z } from "zod";
 import { InputError } from "../errors.js";
-import type { Inputs } from "../methods/options.js";
+import type { Inputs, SettingsOf } from "../methods/options.js";
 import {
   HOLDOUT_OPTIONS,
   PREDICTIVE_OPTIONS,
@@ -14,7 +15,7 @@ import {
 import { SUMMARY } from "../output/folder.js";
 import type { Presentation } from "../output/presentation.js";
 import { groupOf } from "./analysis.js";
-import { type Description, defineCommand, type Settings } from "./command.js";
+import { type Description, defineCommand } from "./command.js";
 import { deliver, folderCommand, outputOptions } from "./folder.js";
 import { progressBar } from "./progress.js";
 import { FILE_OPTIONS, readInputs } from "./read.js";
@@ -23,7 +24,7 @@ type Presenters = typeof import("../output/workflow/present.js");
 
 function fittingCommand<Shape extends z.ZodRawShape>(
   command: Description<Shape>,
-  run: (options: Inputs & Settings<Shape>, presenters: Presenters) => Promise<Presentation>,
+  run: (options: Inputs & SettingsOf<Shape>, presenters: Presenters) => Promise<Presentation>,
 ): CommandModule {
   return folderCommand({
     ...command,

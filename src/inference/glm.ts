@@ -1,10 +1,10 @@
 // The generalised linear model without random effects, fitted by iteratively reweighted least squares.
+
 import { type BaseFamily, baseFamily, type Dataset, isInformative } from "../models/dataset.js";
-import { removeProjections } from "../models/formula/rank.js";
-import { expit } from "../models/likelihoods/logistic.js";
 import { cholesky, solveLower, solveUpper } from "../numerics/dense.js";
 import { logGamma } from "../numerics/gamma.js";
-import { addScaled, dot } from "../numerics/vector.js";
+import { expit } from "../numerics/logistic.js";
+import { addScaled, dot, removeProjections } from "../numerics/vector.js";
 
 export interface GlmFit {
   /** In the order and units of the design's columns. */

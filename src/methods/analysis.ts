@@ -1,5 +1,5 @@
 // Puts an analysis together from the models that it fitted.
-import { baseFamily } from "../models/dataset.js";
+import { baseFamily, sizeFromOffset } from "../models/dataset.js";
 import type { Fitted } from "./estimate.js";
 import type { Job } from "./job.js";
 import { ratiosOf } from "./ratios.js";
@@ -67,9 +67,6 @@ export function observation(
     ...(periods && { time: periods[Math.floor(cell / graph.ids.length)] }),
     observed: Number.isNaN(response[cell]) ? null : response[cell],
     // Rounding undoes the last-digit error of going through the logarithm.
-    expected:
-      baseFamily(family) === "poisson"
-        ? Number(Math.exp(offset[cell]).toPrecision(14))
-        : neutralRisk * (trials?.[cell] ?? 1),
+    expected: baseFamily(family) === "poisson" ? sizeFromOffset(offset[cell]) : neutralRisk * (trials?.[cell] ?? 1),
   };
 }

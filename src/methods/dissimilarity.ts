@@ -1,9 +1,11 @@
 // Boundaries where neighbours are unlike in a covariate (Lee and Mitchell 2012). A border whose two areas differ by z
 // is cut once exp(-alpha z) falls below a half, so the matrix is a step function of alpha, with one candidate a step.
+
 import { InputError } from "../errors.js";
 import { type Hyperparameter, proportion } from "../models/hyperparameter.js";
 import { regression } from "../models/regression.js";
 import { lerouxTerm, type Rho } from "../models/spatial.js";
+import { significant } from "../numerics/rounding.js";
 import { sum } from "../numerics/vector.js";
 import { connectedComponents } from "../spatial/graph.js";
 import { data } from "../tensor/tensor.js";
@@ -42,7 +44,7 @@ export function medianDifference(values: Float64Array): number {
   return (ranked(Math.floor(middle)) + ranked(Math.ceil(middle))) / 2;
 }
 
-const rounded = (value: number) => Number(value.toPrecision(DIGITS));
+const rounded = (value: number) => significant(value, DIGITS);
 
 /** The ranges of alpha within its prior over which the matrix stays the same, and those matrices. */
 function stepsOf({ dataset, priors }: Job, values: Float64Array) {
@@ -97,7 +99,7 @@ export async function fitDissimilarity(
     boundary: edge.cutProbability > 0.5,
   }));
   const candidates = masks.map((mask, index) => ({
-    candidate: `alpha above ${Number(starts[index].toPrecision(8))}`,
+    candidate: `alpha above ${significant(starts[index], 8)}`,
     method: "supplied",
     clusters: connectedComponents(dataset.graph, mask).sizes.length,
     edgesCut: edgesCut({ mask }),

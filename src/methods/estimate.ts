@@ -1,9 +1,10 @@
 // Samples one model and summarises its posterior.
-import { informationCriteria } from "../inference/criteria/criteria.js";
+
+import { HIGH_PARETO_K, informationCriteria } from "../inference/criteria/criteria.js";
 import { type PriorWeights, posteriorOf, weightsBySlot } from "../inference/posterior.js";
 import { toLogLikelihoods, toRisks } from "../inference/sampling/cells.js";
 import { type Run, sample } from "../inference/sampling/sample.js";
-import { isInformative } from "../models/dataset.js";
+import { informativeCells } from "../models/dataset.js";
 import type { LatentModel } from "../models/model.js";
 import { mean } from "../numerics/vector.js";
 import { diagnose } from "./convergence.js";
@@ -37,7 +38,6 @@ export interface EstimateRequest {
   readonly temperatures?: number;
 }
 
-const HIGH_PARETO_K = 0.7;
 const MOST_SAVED_RISKS = 1e7;
 
 export async function estimate(
@@ -121,7 +121,7 @@ function readRisks(job: Job, { draws, assessment, posterior }: Run) {
 
 function criteriaOf({ dataset }: Job, { draws, posterior }: Run): Pick<Fitted, "pointwise"> & { criteria: Criteria } {
   const { hyperparameters, pointwise } = posterior.likelihood;
-  const cells = [...dataset.response.keys()].filter((cell) => isInformative(dataset, cell));
+  const cells = informativeCells(dataset);
   const own = hyperparameters.map(({ name }) => draws.parameter(posterior.parameterNames.indexOf(name)));
   const values = new Float64Array(draws.chains * draws.length);
   const ownMeans = own.map(mean);

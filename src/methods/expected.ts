@@ -1,11 +1,12 @@
 // Expected counts by indirect standardisation: each stratum's population times its reference rate, summed by area.
+
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { amounts, rowOfEach, stratumNames } from "../input/strata.js";
 import { findColumn, keyColumn, type OpenTable, rowName, type TableInput, toTable } from "../input/table.js";
 import { list } from "../input/wording.js";
 import { sum } from "../numerics/vector.js";
-import { flag, INPUT_OPTIONS, parseOptions, text } from "./options.js";
+import { flag, INPUT_OPTIONS, type OptionsOf, parseOptions, type SettingsOf, text } from "./options.js";
 
 const PER_ERROR = "a number above 0, such as 100000";
 /** What tables call the row that adds up the others. */
@@ -29,9 +30,9 @@ export const EXPECTED_OPTIONS = {
     .describe("How many people the given rates are per (1 by default)"),
 };
 
-type Settings = z.output<z.ZodObject<typeof EXPECTED_OPTIONS>>;
+type Settings = SettingsOf<typeof EXPECTED_OPTIONS>;
 
-export type ExpectedOptions = z.input<z.ZodObject<typeof EXPECTED_OPTIONS>> & {
+export type ExpectedOptions = OptionsOf<typeof EXPECTED_OPTIONS> & {
   /** A row for each area, period and stratum. */
   readonly data: TableInput;
   /** A row for each stratum, or for each stratum and period, with a rate or with cases and population. */

@@ -1,8 +1,9 @@
 // The options that name input files and say how to read them, for commands and for the configs of studies.
+
 import { z } from "zod";
 import { NEIGHBOUR_FORMATS } from "../input/links/formats.js";
 import { DECIMAL_MARKS } from "../input/numbers.js";
-import { oneOf, text } from "./options.js";
+import { oneOf, type SettingsOf, text } from "./options.js";
 
 export const path = () => z.string({ error: "a path" }).min(1, { error: "a path" });
 
@@ -32,4 +33,4 @@ export const FILE_OPTIONS = {
   ...TABLE_OPTIONS,
 };
 
-export type FileSettings = z.output<z.ZodObject<typeof FILE_OPTIONS>>;
+export type FileSettings = SettingsOf<typeof FILE_OPTIONS>;

@@ -1,12 +1,22 @@
 // Fits a model on a fixed graph.
-import type { z } from "zod";
+
 import { InputError } from "../errors.js";
 import { periodCount } from "../models/dataset.js";
 import { PRESET_NAMES, PRESETS, type Preset } from "../models/presets.js";
 import { type AnalysisParts, assembleAnalysis } from "./analysis.js";
 import { estimate, type Fitted } from "./estimate.js";
 import { Job } from "./job.js";
-import { type Inputs, oneOf, parseOptions, rho, SHARED_OPTIONS, text } from "./options.js";
+import {
+  type Inputs,
+  type OptionsOf,
+  oneOf,
+  parseOptions,
+  rho,
+  type SettingsOf,
+  SHARED_OPTIONS,
+  splitInputs,
+  text,
+} from "./options.js";
 import type { Analysis } from "./result.js";
 
 export const FIT_OPTIONS = {
@@ -21,12 +31,13 @@ export const FIT_OPTIONS = {
   ...SHARED_OPTIONS,
 };
 
-export type FitSettings = z.output<z.ZodObject<typeof FIT_OPTIONS>>;
-export type FitOptions = Inputs & z.input<z.ZodObject<typeof FIT_OPTIONS>>;
+export type FitSettings = SettingsOf<typeof FIT_OPTIONS>;
+export type FitOptions = Inputs & OptionsOf<typeof FIT_OPTIONS>;
 
 /** Estimates each area's risk with smoothing between neighbours. Throws `InputError` for faults in data or options. */
-export async function fit({ data, map, neighbours, onProgress, signal, ...options }: FitOptions): Promise<Analysis> {
-  const job = new Job({ data, map, neighbours, onProgress, signal }, parseOptions(FIT_OPTIONS, options));
+export async function fit(given: FitOptions): Promise<Analysis> {
+  const { inputs, options } = splitInputs(given);
+  const job = new Job(inputs, parseOptions(FIT_OPTIONS, options));
   return assembleAnalysis(job, { command: "fit", ...(await fitParts(job)) });
 }
 

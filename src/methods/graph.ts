@@ -1,5 +1,5 @@
 // Builds the graph of neighbours from a map or checks a given one, and describes it.
-import type { z } from "zod";
+
 import { InputError } from "../errors.js";
 import { isInDegrees, parseDistance, toMapUnits } from "../input/coordinates.js";
 import { type BuiltGraph, linkAreas } from "../input/graph.js";
@@ -12,7 +12,16 @@ import { toTable } from "../input/table.js";
 import { count, list, quote } from "../input/wording.js";
 import { type AreaGraph, connectedComponents, graphFromPairs, neighbourLists } from "../spatial/graph.js";
 import { PointIndex } from "../spatial/nearest.js";
-import { distance, flag, INPUT_OPTIONS, type Inputs, parseOptions, wholeNumber } from "./options.js";
+import {
+  distance,
+  flag,
+  INPUT_OPTIONS,
+  type Inputs,
+  type OptionsOf,
+  parseOptions,
+  type SettingsOf,
+  wholeNumber,
+} from "./options.js";
 
 const { mapId, contiguity, snap, symmetrise, positions, linksOnly } = INPUT_OPTIONS;
 
@@ -31,8 +40,8 @@ export const GRAPH_OPTIONS = {
   positions,
 };
 
-type Settings = z.output<z.ZodObject<typeof GRAPH_OPTIONS>>;
-export type GraphOptions = Partial<Omit<Inputs, "onProgress" | "signal">> & z.input<z.ZodObject<typeof GRAPH_OPTIONS>>;
+type Settings = SettingsOf<typeof GRAPH_OPTIONS>;
+export type GraphOptions = Partial<Omit<Inputs, "onProgress" | "signal">> & OptionsOf<typeof GRAPH_OPTIONS>;
 
 /** An analysis takes this as its `neighbours`. */
 export interface GraphResult extends Pick<Neighbours, "source"> {

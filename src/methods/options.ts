@@ -12,6 +12,10 @@ import { suggestNames } from "../input/wording.js";
 import { FAMILIES } from "../models/dataset.js";
 import { CONTIGUITIES } from "../spatial/contiguity.js";
 
+/** What a caller may give for a schema of options, and what it comes to once the defaults are filled in. */
+export type OptionsOf<Shape extends z.ZodRawShape> = z.input<z.ZodObject<Shape>>;
+export type SettingsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+
 export function wholeNumber(least: number, most: number) {
   const error = `a whole number from ${least} to ${most}`;
   return z.int({ error }).min(least, { error }).max(most, { error });
@@ -25,6 +29,7 @@ export function oneOf<const Choices extends readonly string[]>(choices: Choices)
   return z.enum(choices, { error: `one of ${choices.join(", ")}` });
 }
 
+export const positive = () => z.number({ error: "a number above 0" }).positive({ error: "a number above 0" });
 export const flag = () => z.boolean({ error: "true or false" });
 export const text = () => z.string({ error: "some text" }).min(1, { error: "some text" });
 
@@ -87,7 +92,7 @@ export const RUN_OPTIONS = {
 };
 
 export const SHARED_OPTIONS = { ...INPUT_OPTIONS, ...RUN_OPTIONS };
-export type SharedSettings = z.output<z.ZodObject<typeof SHARED_OPTIONS>>;
+export type SharedSettings = SettingsOf<typeof SHARED_OPTIONS>;
 
 /** What an analysis takes besides its options. The command line reads the data from files. */
 export interface Inputs {
@@ -99,11 +104,22 @@ export interface Inputs {
   readonly signal?: AbortSignal;
 }
 
+export function splitInputs<Options extends Inputs>({
+  data,
+  map,
+  neighbours,
+  onProgress,
+  signal,
+  ...options
+}: Options) {
+  return { inputs: { data, map, neighbours, onProgress, signal }, options };
+}
+
 export function flagName(option: string): string {
   return option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
-export function parseOptions<Shape extends z.ZodRawShape>(shape: Shape, given: object): z.output<z.ZodObject<Shape>> {
+export function parseOptions<Shape extends z.ZodRawShape>(shape: Shape, given: object): SettingsOf<Shape> {
   const values = new Map(Object.entries(given).filter(([, value]) => value !== undefined && value !== null));
   const unknown = [...values.keys()].find((name) => !Object.hasOwn(shape, name));
   if (unknown) throw new InputError(`There is no option "${unknown}". ${suggestNames(unknown, Object.keys(shape))}`);

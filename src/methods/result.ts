@@ -13,12 +13,7 @@ export interface Ratio extends Pick<Summary, "mean" | "median" | "lower" | "uppe
 }
 
 /** For binomial data the risk is the probability, and for Gaussian data the mean. Intervals are central 95%. */
-export interface Risk {
-  readonly mean: number;
-  readonly sd: number;
-  readonly median: number;
-  readonly lower: number;
-  readonly upper: number;
+export interface Risk extends Pick<Summary, "mean" | "sd" | "median" | "lower" | "upper"> {
   /** The probability that the risk is above the threshold. */
   readonly exceedance: number;
   /** The same for each level of the `exceedance` option. */
@@ -181,4 +176,15 @@ export interface Analysis extends ModelResult {
   /** Empty for `fit`. */
   readonly candidates: readonly CandidateResult[];
   readonly edges: readonly EdgeResult[];
+}
+
+/** What the results of all the other commands have in common. */
+export interface Outcome {
+  /** The result in plain words, most important first. */
+  readonly findings: readonly string[];
+  readonly warnings: readonly string[];
+  /** Whether every fit converged, or passed the Laplace method's tests. */
+  readonly converged: boolean;
+  /** Every option, with the defaults filled in. */
+  readonly options: Readonly<Record<string, unknown>>;
 }

@@ -1,5 +1,6 @@
 // Penalised-complexity priors that have no closed form: exponential in the distance from a simpler model, √(2 KL).
 // Their log densities are tabulated once, and are straight beyond the table, as they truly are in the limit.
+import { expit } from "../numerics/logistic.js";
 import { tabulate } from "../numerics/tabulate.js";
 import { sum } from "../numerics/vector.js";
 import { shared } from "../tensor/operations.js";
@@ -9,7 +10,6 @@ import { rankOf } from "./dependence/dependence.js";
 import type { Intrinsic } from "./dependence/intrinsic.js";
 import type { Complexity } from "./distributions.js";
 import { type Positive, type Proportion, proportionByLogOdds } from "./hyperparameter.js";
-import { expit } from "./likelihoods/logistic.js";
 
 const GRID = { start: -12, step: 0.75, intervals: 32, refinement: 8 };
 const KNOTS = { start: GRID.start, spacing: GRID.step / GRID.refinement };

@@ -1,4 +1,5 @@
 // Checked observations on a graph: what every model is built from.
+import { significant } from "../numerics/rounding.js";
 import { mean } from "../numerics/vector.js";
 import type { AreaGraph } from "../spatial/graph.js";
 
@@ -107,7 +108,7 @@ export function informativeCells(dataset: Observations): number[] {
 }
 
 /** The expected count or population behind an offset. Rounding undoes the error of exp(log(size)). */
-export const sizeFromOffset = (offset: number): number => Number(Math.exp(offset).toPrecision(14));
+export const sizeFromOffset = (offset: number): number => significant(Math.exp(offset), 14);
 
 /** The rough size of a variance on the scale of the linear predictor, from which to search. */
 export function typicalVariance(dataset: Dataset): number {

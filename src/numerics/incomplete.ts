@@ -1,5 +1,7 @@
 // The incomplete gamma and beta functions, and the quantiles that exact intervals for counts need.
+
 import { logGamma } from "./gamma.js";
+import { expit } from "./logistic.js";
 import { normalQuantile } from "./normal.js";
 
 const PRECISION = 1e-15;
@@ -79,7 +81,6 @@ export function gammaQuantile(shape: number, probability: number): number {
 
 /** For shapes of 1 or more, and a probability that is not extreme. */
 export function betaQuantile(a: number, b: number, probability: number): number {
-  const expit = (point: number) => 1 / (1 + Math.exp(-point));
   const at = (point: number): [number, number] => [betaCdf(a, b, expit(point)), logBetaFactor(a, b, expit(point))];
   return expit(invert(probability, Math.log(a / b), Math.sqrt(1 / a + 1 / b), at));
 }

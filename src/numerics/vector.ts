@@ -73,3 +73,21 @@ export function orthonormalise(vectors: readonly Float64Array[]): number {
   }
   return logVolume;
 }
+
+/** Makes `vector` orthogonal to the basis and returns its coordinates there. A second pass removes the rounding. */
+export function removeProjections(vector: Float64Array, basis: readonly Float64Array[]): number[] {
+  const weights = basis.map(() => 0);
+  for (let pass = 0; pass < 2; pass++) {
+    basis.forEach((direction, index) => {
+      const weight = dot(direction, vector);
+      addScaled(vector, -weight, direction);
+      weights[index] += weight;
+    });
+  }
+  return weights;
+}
+
+/** The mean of the values that are not NaN, or NaN if there are none. */
+export function knownMean(values: Float64Array): number {
+  return mean(values.filter((value) => !Number.isNaN(value)));
+}

@@ -1,5 +1,7 @@
 // Writes rows as CSV, as R and spreadsheets read it. No text that came from a user can run there as a formula.
+
 import { guardText } from "../input/cells.js";
+import { significant } from "../numerics/rounding.js";
 
 export type Cell = string | number | boolean | null | undefined;
 export type Row = Readonly<Record<string, Cell>>;
@@ -14,9 +16,7 @@ function field(cell: Cell): string {
     return /[",;|\t\r\n]|^[\s#]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   }
   if (cell === null || cell === undefined || Number.isNaN(cell)) return "";
-  return typeof cell === "boolean" || Number.isInteger(cell)
-    ? String(Number(cell))
-    : String(Number(cell.toPrecision(DIGITS)));
+  return typeof cell === "boolean" || Number.isInteger(cell) ? String(Number(cell)) : String(significant(cell, DIGITS));
 }
 
 export function csvLine(cells: readonly Cell[]): string {

@@ -1,6 +1,7 @@
 // The results folder of a command whose result is tables and figures, and not a fitted model.
+
 import { cpuSeconds } from "../methods/job.js";
-import type { Outcome } from "../methods/workflow/shared.js";
+import type { Outcome } from "../methods/result.js";
 import { type Row, toCsv } from "./csv.js";
 import { type Contents, SUMMARY } from "./folder.js";
 import { fixedText, numberText } from "./report/numbers.js";

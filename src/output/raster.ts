@@ -1,4 +1,5 @@
 // Writes a raster as an ESRI ASCII grid or a GeoTIFF, in single precision.
+import { significant } from "../numerics/rounding.js";
 import type { Raster } from "../spatial/grid.js";
 
 /** The most negative single, as GIS programs use it: no estimate can be mistaken for it. */
@@ -6,7 +7,7 @@ const NO_DATA = -3.4028234663852886e38;
 
 export function asciiGrid({ grid, values }: Raster): string {
   const { columns, rows, west, north, cellWidth, cellHeight } = grid;
-  const texts = Array.from(values, (value) => (Number.isFinite(value) ? String(Number(value.toPrecision(7))) : ""));
+  const texts = Array.from(values, (value) => (Number.isFinite(value) ? String(significant(value, 7)) : ""));
   let noData = "-9999";
   while (texts.includes(noData)) noData += "9";
   const lines = [

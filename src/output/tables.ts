@@ -6,7 +6,7 @@ import type { Row } from "./csv.js";
 /** Raise this, and keep reading the old form, whenever a stored file changes in more than added fields. */
 export const FORMAT_VERSION = 1;
 
-const snakeCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+export const snakeCase = (name: string) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
 /** Renames an object's own keys, but nothing inside its values, where the names may be the user's. */
 export function renamed<Value>(record: { readonly [key: string]: Value } | object): Record<string, Value> {

@@ -1,5 +1,7 @@
 // Finds the points that are nearest to each other, on a plane or on the globe.
+
 import Flatbush from "flatbush";
+import { significant } from "../numerics/rounding.js";
 import type { Point } from "./contiguity.js";
 import { EARTH_RADIUS, localFrame } from "./projection.js";
 
@@ -33,7 +35,7 @@ export class PointIndex {
     const guesses = this.index.neighbors(x, y, wanted, Infinity, (found) => this.targets[found] !== point);
     const reach = guesses.reduce((most, found) => Math.max(most, this.line(point, this.targets[found])), 0);
     return this.around(point, reach)
-      .map((other) => ({ other, line: Number(this.line(point, other).toPrecision(DIGITS)) }))
+      .map((other) => ({ other, line: significant(this.line(point, other), DIGITS) }))
       .sort((first, second) => first.line - second.line || first.other - second.other)
       .slice(0, wanted)
       .map(({ other }) => other);

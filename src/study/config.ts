@@ -1,4 +1,5 @@
 // Reads a study's config, and expands it into named scenarios and models.
+
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { InputError } from "../errors.js";
@@ -7,9 +8,10 @@ import { parseJson } from "../input/json.js";
 import { decodeText } from "../input/text.js";
 import { quote, suggestNames } from "../input/wording.js";
 import { oneOf } from "../methods/options.js";
+import { snakeCase } from "../output/tables.js";
 import { REGION_OPTIONS, type RegionSettings } from "./region.js";
 import { ANALYSES, DESIGNS } from "./registry.js";
-import { MODEL_FIELDS, OUTLINE, SCENARIO_FIELDS, snakeCase } from "./schema.js";
+import { MODEL_FIELDS, OUTLINE, SCENARIO_FIELDS } from "./schema.js";
 
 type Options = Readonly<Record<string, unknown>>;
 

@@ -1,8 +1,16 @@
 // Simulation as the library offers it, on data in memory. The designs are loaded only when one of these is called.
-import type { z } from "zod";
+
 import { InputError } from "../errors.js";
 import type { AreaMap } from "../input/map.js";
-import { flagName, type Inputs, oneOf, parseOptions, RUN_OPTIONS, wholeNumber } from "../methods/options.js";
+import {
+  flagName,
+  type Inputs,
+  type OptionsOf,
+  oneOf,
+  parseOptions,
+  RUN_OPTIONS,
+  wholeNumber,
+} from "../methods/options.js";
 import type { Row } from "../output/csv.js";
 import type { Simulation } from "./parts.js";
 import { makeRegion, PLACE_OPTIONS, type RegionInputs } from "./region.js";
@@ -16,9 +24,7 @@ export const REPLICATE_OPTIONS = {
 export const designOption = (designs: object) =>
   oneOf(Object.keys(designs)).default("spatial").describe("The kind of truth");
 
-export interface SimulateOptions
-  extends RegionInputs,
-    z.input<z.ZodObject<typeof REPLICATE_OPTIONS & typeof PLACE_OPTIONS>> {
+export interface SimulateOptions extends RegionInputs, OptionsOf<typeof REPLICATE_OPTIONS & typeof PLACE_OPTIONS> {
   /** "spatial" by default. */
   readonly design?: string;
   /** The design's own options, such as `z` and `periods`. See docs/studies.md. */
@@ -60,7 +66,7 @@ export async function simulate({ data, map, neighbours, ...given }: SimulateOpti
 
 const WORK_OPTIONS = { backend: RUN_OPTIONS.backend, threads: RUN_OPTIONS.threads };
 
-export interface StudyOptions extends Pick<Inputs, "onProgress" | "signal">, z.input<z.ZodObject<typeof WORK_OPTIONS>> {
+export interface StudyOptions extends Pick<Inputs, "onProgress" | "signal">, OptionsOf<typeof WORK_OPTIONS> {
   /** What a study's config file holds; see configs/study.schema.json. Paths start from the working folder. */
   readonly config: object;
 }

@@ -1,11 +1,11 @@
 // What a study is made of: designs that simulate data, and analyses that fit those data and are scored against the truth.
+
 import type { z } from "zod";
 import type { BackendName } from "../inference/sampling/backends.js";
+import type { SettingsOf } from "../methods/options.js";
 import type { Key } from "../numerics/random.js";
 import type { Row } from "../output/csv.js";
 import type { Region } from "./region.js";
-
-type Settings<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
 
 /** One data set and its truth. */
 export interface Simulation {
@@ -28,7 +28,7 @@ export interface Streams {
 export interface Design<Shape extends z.ZodRawShape = z.ZodRawShape> {
   /** Each is a number, text or a flag, since a config lists several values of an option to try them all. */
   readonly options: Shape;
-  generate(region: Region, settings: Settings<Shape>, streams: Streams): Simulation;
+  generate(region: Region, settings: SettingsOf<Shape>, streams: Streams): Simulation;
 }
 
 export interface Score<Outcome = unknown> {
@@ -63,8 +63,8 @@ export interface Verdict {
 export interface Analyser<Shape extends z.ZodRawShape = z.ZodRawShape, Outcome extends Verdict = Verdict> {
   readonly options: Shape;
   /** Throws `InputError` for settings that would fail on any data, so that a study is refused before it starts. */
-  check?(settings: Settings<Shape>): void;
-  run(trial: Trial, settings: Settings<Shape>): Promise<Outcome>;
+  check?(settings: SettingsOf<Shape>): void;
+  run(trial: Trial, settings: SettingsOf<Shape>): Promise<Outcome>;
   /** By the names of their columns. */
   readonly scores: Readonly<Record<string, Score<Outcome>>>;
 }

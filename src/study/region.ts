@@ -1,4 +1,5 @@
 // The place that data are simulated on: a grid, a map or lists of neighbours, and any real counts to take after.
+
 import { z } from "zod";
 import { InputError } from "../errors.js";
 import { prepareDataset } from "../input/dataset.js";
@@ -7,7 +8,7 @@ import type { AreaMap } from "../input/map.js";
 import type { Neighbours } from "../input/neighbours.js";
 import { readFiles } from "../input/read.js";
 import { FILE_OPTIONS } from "../methods/file-options.js";
-import { INPUT_OPTIONS, type Inputs } from "../methods/options.js";
+import { INPUT_OPTIONS, type Inputs, type SettingsOf } from "../methods/options.js";
 import type { Dataset } from "../models/dataset.js";
 import { type AreaGraph, neighbourLists } from "../spatial/graph.js";
 
@@ -43,7 +44,7 @@ export const REGION_OPTIONS = {
 
 export type RegionInputs = Partial<Pick<Inputs, "data" | "map" | "neighbours">>;
 
-export type RegionSettings = z.output<z.ZodObject<typeof REGION_OPTIONS>>;
+export type RegionSettings = SettingsOf<typeof REGION_OPTIONS>;
 
 export const COUNT_FORMULA = "observed ~ offset(log(expected))";
 
@@ -91,7 +92,7 @@ function checkSources({ grid, map, neighbours, data, formula, time }: Readonly<R
 
 export function makeRegion(
   { data, neighbours, ...given }: RegionInputs,
-  settings: z.output<z.ZodObject<typeof PLACE_OPTIONS>>,
+  settings: SettingsOf<typeof PLACE_OPTIONS>,
 ): { region: Region; notices: string[] } {
   const { grid, id = "id", mapId = id } = settings;
   checkSources({ ...settings, ...given, data, neighbours });

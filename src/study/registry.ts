@@ -3,11 +3,13 @@
 import { attrition } from "./analyses/attrition.js";
 import { calibration } from "./analyses/calibration.js";
 import { comparison } from "./analyses/comparison.js";
+import { warning } from "./analyses/forecast.js";
 import { geostat } from "./analyses/geostat.js";
 import { mapping } from "./analyses/mapping.js";
 import { detection } from "./analyses/outliers.js";
 import { continuous } from "./designs/continuous.js";
 import { doses } from "./designs/doses.js";
+import { seasons } from "./designs/monthly.js";
 import { singletons } from "./designs/outliers.js";
 import { pairs } from "./designs/pairs.js";
 import { priors } from "./designs/prior.js";
@@ -27,6 +29,8 @@ const PARTS: readonly StudyParts[] = [
   comparison,
   continuous,
   geostat,
+  seasons,
+  warning,
 ];
 
 export const DESIGNS: Readonly<Record<string, Design>> = Object.assign({}, ...PARTS.map(({ designs }) => designs));

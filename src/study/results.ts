@@ -1,9 +1,10 @@
 // A finished study's fits, gathered by scenario and model, and the rows of its tables.
+
 import type { Cell, Row } from "../output/csv.js";
+import { snakeCase } from "../output/tables.js";
 import type { StudyPlan } from "./config.js";
 import type { Score } from "./parts.js";
 import { ANALYSES } from "./registry.js";
-import { snakeCase } from "./schema.js";
 import { adjustForMany, summariseScore, testUniformity } from "./statistics.js";
 import { type Fit, seedOf, type Task } from "./tasks.js";
 

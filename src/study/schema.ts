@@ -1,6 +1,8 @@
 // What a study's config may hold. scripts/study-schema.ts publishes it as configs/study.schema.json.
+
 import { z } from "zod";
-import { flagName, RUN_OPTIONS, text, wholeNumber } from "../methods/options.js";
+import { RUN_OPTIONS, text, wholeNumber } from "../methods/options.js";
+import { snakeCase } from "../output/tables.js";
 import { REGION_OPTIONS } from "./region.js";
 import { ANALYSES, DESIGNS } from "./registry.js";
 
@@ -10,8 +12,6 @@ export const STUDY_OPTIONS = {
   replicates: wholeNumber(1, 1e6).describe("Data sets a scenario"),
   seed: RUN_OPTIONS.seed,
 };
-
-export const snakeCase = (option: string): string => flagName(option).replaceAll("-", "_");
 
 function listOf<Item extends z.ZodType>(item: Item) {
   const error = "a list of one or more";

@@ -1,10 +1,11 @@
 // Writes the scripts that run a study as a Slurm job array with a merge job after it, and submits them.
+
 import { execFile } from "node:child_process";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { z } from "zod";
 import { InputError } from "../errors.js";
-import { wholeNumber } from "../methods/options.js";
+import { type SettingsOf, wholeNumber } from "../methods/options.js";
 import { writeAtomically } from "../output/atomic.js";
 
 const matching = (pattern: RegExp, error: string) => z.string({ error }).regex(pattern, { error });
@@ -30,7 +31,7 @@ export const SLURM_OPTIONS = {
 /** The merge needs a cluster's compulsory options, such as --qos, but it is one job and has no use for a GPU. */
 const ARRAY_ONLY = /^--(array|gres|gpu|[a-z]+-per-gpu)/;
 
-export interface SlurmRequest extends z.output<z.ZodObject<typeof SLURM_OPTIONS>> {
+export interface SlurmRequest extends SettingsOf<typeof SLURM_OPTIONS> {
   readonly out: string;
   /** The words that start arealis, and those after `study run` that name the study. Their paths are absolute. */
   readonly program: readonly string[];

@@ -1,17 +1,18 @@
 // A study's folder: study.json says what is being run, and each finished fit is a file of its own. Every file is
 // written whole or not at all, and no two shards write the same fit, so they need no lock and share nothing else.
-import { createHash } from "node:crypto";
+
 import { readdir, readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { z } from "zod";
 import { InputError } from "../errors.js";
+import { hashOf } from "../inference/fingerprint.js";
 import { list } from "../input/wording.js";
 import { writeAtomically } from "../output/atomic.js";
 import { requireWritable } from "../output/folder.js";
+import { snakeCase } from "../output/tables.js";
 import type { StudyPlan } from "./config.js";
 import { ANALYSES, DESIGNS } from "./registry.js";
-import { snakeCase } from "./schema.js";
 import type { Fit, StudySetup, Task } from "./tasks.js";
 
 const STATE_VERSION = 1;
@@ -38,7 +39,7 @@ const SAVED_FIT = z.object({
 
 export type SavedFit = Fit & Pick<z.output<typeof SAVED_FIT>, "shards">;
 
-const digest = (value: unknown) => createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
+const digest = (value: unknown) => hashOf(JSON.stringify(value)).slice(0, 16);
 
 /** The region is known by its contents, so its files may move. */
 function identityOf({ plan, backend, region: { graph, real, map, mapId } }: StudySetup): Identity {

@@ -19,8 +19,8 @@ import { concat, data, solve, variable } from "../../src/tensor/tensor.js";
 import { using } from "../support/backend-suite.js";
 import { close } from "../support/close.js";
 import { gpuTest } from "../support/gpu.js";
-import { rejection } from "../support/inputs.js";
 import { gridGraph, MODEL_CASES, randomPoints, syntheticDataset, threeMasks } from "../support/problems.js";
+import { rejection } from "../support/refusal.js";
 
 const ENGINES = { cpu: test, webgpu: gpuTest };
 const LADDER = [

@@ -14,7 +14,7 @@ import { using } from "../support/backend-suite.js";
 import { close } from "../support/close.js";
 import { gpuTest } from "../support/gpu.js";
 import { awkwardTarget, chainsFor, handMade, squarePosterior } from "../support/gpu-problems.js";
-import { rejection } from "../support/inputs.js";
+import { rejection } from "../support/refusal.js";
 
 const rung = (inverseTemperature, stepSize, duration) => ({ inverseTemperature, stepSize, duration });
 const RUNGS = [rung(1, 0.35, 1.5), rung(0.6, 0.9, 1.7), rung(0.2, 0.5, 0.8), rung(0, 1, 1)];

@@ -1,4 +1,5 @@
 // simulate and study: their reading of users' files, and their agreement with the library's functions.
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
@@ -7,8 +8,9 @@ import writeWorkbook from "write-excel-file/node";
 import { fit, simulate, study } from "../../src/index.js";
 import { toCsv } from "../../src/output/csv.js";
 import { runIn } from "../release/commands.js";
-import { refuses, replicatesOf, SMALL, writeConfig } from "../study/support.js";
+import { replicatesOf, SMALL, writeConfig } from "../study/support.js";
 import { readJson, readRows, scratchFolder } from "../support/cli.js";
+import { refuses } from "../support/refusal.js";
 
 const home = scratchFolder();
 const run = (words) => runIn(home, words.split(" "));

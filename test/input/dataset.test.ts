@@ -3,7 +3,8 @@ import * as assert from "uvu/assert";
 import { orderPeriods } from "../../src/input/periods.js";
 import { isInformative } from "../../src/models/dataset.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
-import { edgesOf, prepare, refuses } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { edgesOf, prepare } from "./support.js";
 
 /** Three areas, with B's row (line 3) as given. */
 const withB = (cells, options = {}) => prepare(["id,y,e,x", "A,1,2,0.5", `B,${cells}`, "C,3,4,2"], options);

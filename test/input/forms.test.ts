@@ -9,7 +9,8 @@ import { readInputs } from "../../src/cli/read.js";
 import { prepareDataset } from "../../src/input/dataset.js";
 import { orderPeriods } from "../../src/input/periods.js";
 import { readTable } from "../../src/input/table.js";
-import { file, mapOf, prepare, rectangle, refuses } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { file, mapOf, prepare, rectangle } from "./support.js";
 
 const HEADER = ["id", "y", "e", "x"];
 const ROWS = [

@@ -5,7 +5,8 @@ import { readNeighbours } from "../../src/input/links/formats.js";
 import { readMap } from "../../src/input/map.js";
 import { connectedComponents, neighbourLists } from "../../src/spatial/graph.js";
 import { dataPath, referenceJson, referenceTest } from "../support/reference.js";
-import { edgesOf, file, mapOf, rectangle, refuses } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { edgesOf, file, mapOf, rectangle } from "./support.js";
 
 function build(options) {
   const notices = [];

@@ -6,7 +6,8 @@ import { test } from "uvu";
 import writeWorkbook from "write-excel-file/node";
 import { graph, readMap, readNeighbours, readTable } from "../../src/index.js";
 import { neighbourText } from "../../src/output/neighbours.js";
-import { file, mapOf, prepare, rectangle, refuses } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { file, mapOf, prepare, rectangle } from "./support.js";
 
 test("a file's size is limited", async () => {
   const path = file("vast.csv", "");

@@ -6,8 +6,9 @@ import * as assert from "uvu/assert";
 import { fit, graph, readMap, readTable } from "../../src/index.js";
 import { mapCentroids, plainGeoJson } from "../../src/input/map.js";
 import { dataPath, referenceTest } from "../support/reference.js";
+import { refuses } from "../support/refusal.js";
 import { geoPackage, shapefile } from "./map-files.js";
-import { file, mapOf, rectangle, refuses } from "./support.js";
+import { file, mapOf, rectangle } from "./support.js";
 
 const clockwise = (...box) => rectangle(...box).toReversed();
 /** B fills A's hole, and C's second part touches A's corner. */

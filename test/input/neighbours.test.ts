@@ -3,7 +3,8 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { graph, readNeighbours } from "../../src/index.js";
 import { dataPath, referenceTest } from "../support/reference.js";
-import { edgesOf, file, mapOf, prepare, rectangle, refuses } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { edgesOf, file, mapOf, prepare, rectangle } from "./support.js";
 
 const read = (name, text, options?) => readNeighbours(file(name, text), options);
 const pairs = ({ areas }) =>

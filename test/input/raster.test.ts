@@ -1,4 +1,5 @@
 // Reading and writing rasters, and laying them over a map.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeArrayBuffer } from "geotiff";
@@ -11,7 +12,7 @@ import { asciiGrid, geoTiff } from "../../src/output/raster.js";
 import { loadRegion } from "../../src/study/region.js";
 import { scratchFolder } from "../support/cli.js";
 import { close } from "../support/close.js";
-import { refusal } from "../support/geostat.js";
+import { refusal } from "../support/refusal.js";
 
 const folder = scratchFolder();
 function read(name, contents) {

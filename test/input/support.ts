@@ -2,8 +2,6 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import * as assert from "uvu/assert";
-import { InputError } from "../../src/errors.js";
 import { prepareDataset } from "../../src/input/dataset.js";
 import { parseCsv } from "../../src/input/tables/csv.js";
 
@@ -13,18 +11,6 @@ process.on("exit", () => rmSync(folder, { recursive: true }));
 export function file(name, content) {
   writeFileSync(join(folder, name), content);
   return join(folder, name);
-}
-
-/** Asserts that `action` fails with an InputError whose message holds every one of `parts`. */
-export async function refuses(action, ...parts) {
-  const error = await Promise.resolve()
-    .then(action)
-    .then(
-      () => null,
-      (thrown) => thrown,
-    );
-  assert.instance(error, InputError, `expected a refusal with ${parts}, but got ${error?.stack}`);
-  for (const part of parts) assert.ok(error.message.includes(part), `${part} is not in: ${error.message}`);
 }
 
 /** Prepares CSV lines, by default as counts y with expected counts e on the chain A-B-C. */

@@ -5,7 +5,8 @@ import { parseNumber } from "../../src/input/cells.js";
 import { columnText, readTable, toTable } from "../../src/input/table.js";
 import { parseCsv } from "../../src/input/tables/csv.js";
 import { graphFromPairs } from "../../src/spatial/graph.js";
-import { file, folder, refuses } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { file, folder } from "./support.js";
 
 const CLEAN = 'id,name,y\n01,"Mörön, east",3\n02,b,\n';
 const read = (content, name = "table.csv") => readTable(file(name, content));

@@ -6,8 +6,9 @@ import { verdict } from "../../src/methods/check/verdict.js";
 import { RULES } from "../../src/methods/clusters/rules.js";
 import { mean, sum } from "../../src/numerics/vector.js";
 import { close } from "../support/close.js";
-import { areaNumber, gridInputs, rejection } from "../support/inputs.js";
+import { areaNumber, gridInputs } from "../support/inputs.js";
 import { gridGraph, syntheticDataset } from "../support/problems.js";
+import { rejection } from "../support/refusal.js";
 
 const half = (id) => (areaNumber(id) < 32 ? 1 : 2);
 const few = { methods: ["kmeans", "ward"], maxClusters: 3, splits: 4, threads: 1 };

@@ -1,12 +1,13 @@
 // Comparing two maps: the closed forms of Molaodi (2009), the search for the largest gap, and awkward maps.
+
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { compare } from "../../src/index.js";
 import { differencesWithin, hasTies, largestGap, textbookP } from "../../src/methods/compare/differences.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
-import { refuses } from "../study/support.js";
 import { close } from "../support/close.js";
 import { gridInputs } from "../support/inputs.js";
+import { refuses } from "../support/refusal.js";
 
 const chain = (size) =>
   Array.from({ length: size }, (_, at) => [at - 1, at + 1].filter((other) => other >= 0 && other < size));

@@ -4,8 +4,9 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { expected } from "../../src/index.js";
 import { parseCsv } from "../../src/input/tables/csv.js";
-import { file, folder, refuses } from "../input/support.js";
+import { file, folder } from "../input/support.js";
 import { arealis } from "../support/cli.js";
+import { refuses } from "../support/refusal.js";
 
 const table = (lines, name = "strata.csv") => parseCsv(lines.join("\n"), name);
 /** The young have 4 cases in 400 people, and the old 30 in 300. */

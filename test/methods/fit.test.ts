@@ -2,7 +2,8 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { fit, InputError } from "../../src/index.js";
 import { close } from "../support/close.js";
-import { gridInputs, rejection } from "../support/inputs.js";
+import { gridInputs } from "../support/inputs.js";
+import { rejection } from "../support/refusal.js";
 
 const quick = { draws: 300, threads: 1 };
 

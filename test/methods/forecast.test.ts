@@ -1,4 +1,5 @@
 // The early-warning model: its likelihood, its alarms, and that no count reaches its own forecast.
+
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { bestCutoff, performanceAt, rocCurve } from "../../src/methods/forecast/alarms.js";
@@ -9,7 +10,8 @@ import { RandomStream, seedKey } from "../../src/numerics/random.js";
 import { poisson } from "../../src/numerics/variates.js";
 import { mean, sum } from "../../src/numerics/vector.js";
 import { close } from "../support/close.js";
-import { refusal, simulated } from "../support/geostat.js";
+import { simulated } from "../support/geostat.js";
+import { refusal } from "../support/refusal.js";
 
 const { inputs, data, truth } = await simulated("monthly", "8x8", { periods: 48 });
 const BRIEF = {

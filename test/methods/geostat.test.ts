@@ -1,4 +1,5 @@
 // The discrete approximation and its comparators, against exact integration, each other and known truth.
+
 import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
@@ -15,8 +16,9 @@ import { argmax, dot, mean, sum } from "../../src/numerics/vector.js";
 import { cellAt } from "../../src/spatial/grid.js";
 import { constant } from "../../src/tensor/tensor.js";
 import { close } from "../support/close.js";
-import { newcastle, refusal, simulated } from "../support/geostat.js";
+import { newcastle, simulated } from "../support/geostat.js";
 import { referenceTest } from "../support/reference.js";
+import { refusal } from "../support/refusal.js";
 
 const { inputs, truth } = await simulated("cox", "6x6", { range: 1200, cases: 500, cellSize: 250 });
 const BRIEF = { ...inputs, method: "mcml", threads: 1, ranges: 6, cellSize: 500 };

@@ -4,8 +4,9 @@ import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { graph } from "../../src/index.js";
 import { neighbourText } from "../../src/output/neighbours.js";
-import { edgesOf, file, folder, mapOf, prepare, rectangle, refuses } from "../input/support.js";
+import { edgesOf, file, folder, mapOf, prepare, rectangle } from "../input/support.js";
 import { arealis } from "../support/cli.js";
+import { refuses } from "../support/refusal.js";
 
 const strip = (lefts) => mapOf(...Object.entries(lefts).map(([id, left]) => [id, rectangle(left, 0, 1000, 1000)]));
 const map = strip({ B: 1000, A: 0, C: 5000, D: 7000 });

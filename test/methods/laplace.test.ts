@@ -9,8 +9,9 @@ import { counts, distances, emptyGroup, nycTraffic } from "../support/approximat
 import { readJson, readRows, scratchFolder } from "../support/cli.js";
 import { close } from "../support/close.js";
 import { glasgow2010, OFFSET_ONLY } from "../support/glasgow.js";
-import { gridInputs, rejection } from "../support/inputs.js";
+import { gridInputs } from "../support/inputs.js";
 import { referenceTest } from "../support/reference.js";
+import { rejection } from "../support/refusal.js";
 
 const laplace = (options) => fit({ method: "laplace", ...options });
 const steps = (from, to, count) =>

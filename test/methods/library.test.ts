@@ -1,4 +1,5 @@
 // The model library as a user meets it: effects in formulas, what is reported, the example config, and refusals.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
@@ -13,9 +14,10 @@ import { graphFromPairs } from "../../src/spatial/graph.js";
 import { arealis, readJson, readRows, scratchFolder } from "../support/cli.js";
 import { close } from "../support/close.js";
 import { range } from "../support/evidence.js";
-import { areaNumber, gridInputs, rejection } from "../support/inputs.js";
+import { areaNumber, gridInputs } from "../support/inputs.js";
 import { gridGraph, panelInputs } from "../support/problems.js";
 import { dataPath, referenceTest } from "../support/reference.js";
+import { rejection } from "../support/refusal.js";
 
 const quick = { draws: 200, backend: "wasm", threads: 1 };
 const folder = scratchFolder();

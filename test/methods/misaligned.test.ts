@@ -1,4 +1,5 @@
 // The misaligned model, against a direct calculation and known truth.
+
 import { CholeskyDecomposition, determinant, inverse, Matrix } from "ml-matrix";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
@@ -14,7 +15,8 @@ import { pointSets } from "../../src/spatial/quadrature.js";
 import { geostat } from "../../src/study/analyses/geostat.js";
 import { LIVERPOOL } from "../../src/study/designs/continuous.js";
 import { close } from "../support/close.js";
-import { plainCorrelations, refusal, simulated } from "../support/geostat.js";
+import { plainCorrelations, simulated } from "../support/geostat.js";
+import { refusal } from "../support/refusal.js";
 
 const { inputs, data, covariate, simulation } = await simulated("misaligned", "7x7");
 const BRIEF = { ...inputs, cellSize: 450, threads: 1 };

@@ -1,4 +1,5 @@
 // Outlier scores, their cuts and the BYM2-O model, against sums worked by hand and planted outliers.
+
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { fit, InputError } from "../../src/index.js";
@@ -15,9 +16,9 @@ import { mean, sum } from "../../src/numerics/vector.js";
 import { neighbourLists } from "../../src/spatial/graph.js";
 import { loadRegion } from "../../src/study/region.js";
 import { close } from "../support/close.js";
-import { rejection } from "../support/inputs.js";
 import { pathInputs, requireNoNaN } from "../support/paths.js";
 import { gridGraph } from "../support/problems.js";
+import { rejection } from "../support/refusal.js";
 
 const onPath = (y, options) =>
   outlierScores({ ...pathInputs({ y, n: y.map(() => 100) }), formula: "y ~ 1", trials: "n", ...options });

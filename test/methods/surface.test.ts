@@ -1,12 +1,13 @@
 // Kriging against gstat and against its own equations, kernel regression, grids, and awkward data.
+
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { readTable, surface } from "../../src/index.js";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
 import { loadRegion } from "../../src/study/region.js";
-import { refuses } from "../study/support.js";
 import { close } from "../support/close.js";
 import { dataPath, referenceJson, referenceTest } from "../support/reference.js";
+import { refuses } from "../support/refusal.js";
 
 const stream = new RandomStream(seedKey(1));
 const data = Array.from({ length: 40 }, () => {

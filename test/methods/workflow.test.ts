@@ -1,6 +1,6 @@
 import { test } from "uvu";
 import * as assert from "uvu/assert";
-import { fit, holdout, InputError, predictive, rank, select, sensitivity } from "../../src/index.js";
+import { fit, holdout, predictive, rank, select, sensitivity } from "../../src/index.js";
 import { FAMILIES } from "../../src/models/dataset.js";
 import { Priors } from "../../src/models/priors.js";
 import { likelihoodOf } from "../../src/models/regression.js";
@@ -9,16 +9,11 @@ import { poisson } from "../../src/numerics/variates.js";
 import { dot, mean, sum } from "../../src/numerics/vector.js";
 import { counts, onSurface } from "../support/approximation.js";
 import { close } from "../support/close.js";
-import { gridInputs, rejection } from "../support/inputs.js";
+import { gridInputs } from "../support/inputs.js";
 import { gridGraph, syntheticDataset } from "../support/problems.js";
+import { refuses } from "../support/refusal.js";
 
 const FIELD = { ...counts(10, 20, 0.4), method: "laplace" };
-
-async function refuses(run, pattern) {
-  const error = await rejection((async () => run())());
-  assert.instance(error, InputError, error.message);
-  assert.match(error.message, pattern);
-}
 
 test("each likelihood simulates from its own density, about its own mean", () => {
   for (const family of FAMILIES) {

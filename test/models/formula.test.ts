@@ -5,9 +5,9 @@ import { InputError } from "../../src/errors.js";
 import { prepareDataset } from "../../src/input/dataset.js";
 import { readTable } from "../../src/input/table.js";
 import { parseFormula } from "../../src/models/formula/parse.js";
-import { refuses } from "../input/support.js";
 import { close } from "../support/close.js";
 import { dataPath, referenceJson, referenceTest } from "../support/reference.js";
+import { refuses } from "../support/refusal.js";
 
 const data = Array.from({ length: 24 }, (_, row) => ({
   id: String(100 + row),

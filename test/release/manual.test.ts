@@ -40,8 +40,6 @@ test("a wrong command, flag or choice is noticed", () => {
 test("every --help has an example of its own command, with real flags", () => {
   assert.ok(helps["arealis geostat sda"] && helps["arealis study merge"]);
   for (const [name, text] of Object.entries(helps)) {
-    // This one only lists the two commands beneath it.
-    if (name === "arealis geostat") continue;
     const examples = commandsIn(text.split("\nExamples:")[1] ?? "");
     assert.ok(
       examples.some((line) => line.startsWith(name)),

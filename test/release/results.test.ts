@@ -1,12 +1,13 @@
 // The config files and results folders of each release still open, and today's results have all that they had.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { readFittedRisks } from "../../src/output/trends/stored.js";
 import { readRun } from "../../src/output/workflow/stored.js";
-import { refuses } from "../study/support.js";
 import { readJson, readRows } from "../support/cli.js";
+import { refuses } from "../support/refusal.js";
 import { runIn } from "./commands.js";
 import { copyOf, layoutOf, releases, requireKept, SAMPLES } from "./samples.js";
 

@@ -1,13 +1,15 @@
 // The checkpoints and study folders of each release can still be finished, and today's have all that they had.
+
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { readIndex, readPart } from "../../src/output/checkpoint/files.js";
-import { refuses, replicatesOf } from "../study/support.js";
+import { replicatesOf } from "../study/support.js";
 import { contentsOf } from "../support/checkpoints.js";
 import { readJson, readRows } from "../support/cli.js";
+import { refuses } from "../support/refusal.js";
 import { runIn, stopClusters } from "./commands.js";
 import { copyOf, keysOf, layoutOf, releases, requireKept, SAMPLES } from "./samples.js";
 

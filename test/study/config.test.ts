@@ -1,4 +1,5 @@
 // Study configs: those that we ship, their schema, and the messages for faulty ones.
+
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
@@ -8,7 +9,8 @@ import { parseConfig, readConfig } from "../../src/study/config.js";
 import { prepareStudy } from "../../src/study/run.js";
 import { publishedSchema } from "../../src/study/schema.js";
 import { readJson, scratchFolder } from "../support/cli.js";
-import { CONFIGS, refuses, SMALL } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { CONFIGS, SMALL } from "./support.js";
 
 const folder = scratchFolder();
 const SCHEMA = readJson(join(CONFIGS, "study.schema.json"));

@@ -1,4 +1,5 @@
 // The designs draw what they say they draw, and `arealis simulate` writes the data that a study fits.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
@@ -10,7 +11,9 @@ import { loadRegion } from "../../src/study/region.js";
 import { simulate } from "../../src/study/simulate.js";
 import { runTask, seedOf } from "../../src/study/tasks.js";
 import { arealis, readRows, scratchFolder } from "../support/cli.js";
-import { refuses, SMALL } from "./support.js";
+import { near } from "../support/close.js";
+import { refuses } from "../support/refusal.js";
+import { SMALL } from "./support.js";
 
 const { region } = await loadRegion({});
 const { graph } = region;
@@ -19,8 +22,6 @@ const draw = (design, options = {}, replicate = 1, on = region) =>
   simulate(on, { design, options, seed: 1, replicate });
 const logRisks = (simulation) => numbersOf(simulation, "truth", "risk").map(Math.log);
 const period = (values, index) => values.slice(index * AREAS, (index + 1) * AREAS);
-const near = (value, expected, tolerance) =>
-  assert.ok(Math.abs(value - expected) <= tolerance, `${value} is not ${expected}`);
 
 /** φᵀQφ over the areas, whose mean is τ². */
 function lerouxForm(field, rho) {

@@ -1,4 +1,5 @@
 // A study's folder: what it refuses, and how it shows fits that went wrong.
+
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "uvu";
@@ -11,7 +12,8 @@ import { runStudy } from "../../src/study/run.js";
 import { StudyFolder } from "../../src/study/store.js";
 import { parseShard } from "../../src/study/tasks.js";
 import { readRows, scratchFolder } from "../support/cli.js";
-import { refuses, replicatesOf, SMALL } from "./support.js";
+import { refuses } from "../support/refusal.js";
+import { replicatesOf, SMALL } from "./support.js";
 
 const folder = scratchFolder();
 const out = join(folder, "runs");

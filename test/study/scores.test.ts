@@ -1,4 +1,5 @@
 // The scores, their Monte Carlo errors, and the test of uniformity, which must pass right samplers and fail wrong ones.
+
 import { test } from "uvu";
 import * as assert from "uvu/assert";
 import { RandomStream, seedKey } from "../../src/numerics/random.js";
@@ -10,10 +11,9 @@ import { ANALYSES } from "../../src/study/registry.js";
 import { simulate } from "../../src/study/simulate.js";
 import { adjustForMany, summariseScore, testUniformity } from "../../src/study/statistics.js";
 import { runTask } from "../../src/study/tasks.js";
+import { near } from "../support/close.js";
 import { SMALL } from "./support.js";
 
-const near = (value, expected, tolerance = 1e-12) =>
-  assert.ok(Math.abs(value - expected) <= tolerance, `${value} is not ${expected}`);
 const stream = new RandomStream(seedKey(1));
 const many = (length, make) => Array.from({ length }, make);
 

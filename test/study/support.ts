@@ -1,8 +1,6 @@
 // Small studies for the tests.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import * as assert from "uvu/assert";
-import { InputError } from "../../src/errors.js";
 
 export const CONFIGS = join(import.meta.dirname, "../../configs");
 
@@ -23,12 +21,3 @@ export function writeConfig(folder, config, name = "config.json") {
 }
 
 export const replicatesOf = (out) => readFileSync(join(out, "replicates.csv"), "utf8");
-
-export async function refuses(action, pattern) {
-  const error = await (async () => action())().then(
-    () => undefined,
-    (thrown) => thrown,
-  );
-  assert.instance(error, InputError, `expected a refusal like ${pattern}, and got ${error}`);
-  assert.match(error.message, pattern);
-}

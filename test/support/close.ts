@@ -1,3 +1,4 @@
+// Assertions that numbers are nearly equal.
 import * as assert from "uvu/assert";
 
 /** Asserts |actual - expected| <= tolerance * max(1, |expected|), for numbers or for arrays of them. */
@@ -12,4 +13,9 @@ export function close(actual, expected, tolerance, label = "value") {
   for (let index = 0; index < expected.length; index++) {
     close(actual[index], expected[index], tolerance, `${label}[${index}]`);
   }
+}
+
+/** The same with an absolute tolerance, for one number. */
+export function near(actual, expected, tolerance = 1e-12) {
+  assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not within ${tolerance} of ${expected}`);
 }

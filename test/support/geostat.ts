@@ -68,14 +68,3 @@ export function plainCorrelations({ rows, columns, ranges }, rho) {
   }
   return matrices;
 }
-
-/** The message of the `InputError` that an action must throw. */
-export async function refusal(action) {
-  try {
-    await action();
-  } catch (error) {
-    if (error.name === "InputError") return error.message;
-    throw error;
-  }
-  throw new Error("Nothing was refused.");
-}

@@ -34,9 +34,3 @@ export function gridInputs({ side = 8, islands = 0, ...options } = {}) {
 }
 
 export const areaNumber = (id) => Number(id.slice(1));
-
-export const rejection = (promise) =>
-  promise.then(
-    () => ({ message: "It was accepted." }),
-    (error) => error,
-  );

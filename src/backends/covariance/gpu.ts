@@ -1,8 +1,10 @@
 // The covariance kernel for a GPU, through gpu.js on WebGPU: one invocation for each entry, in single precision.
+
 import type { CorrelationForm } from "../../../kernels/covariance.js";
 import { InputError } from "../../errors.js";
 import { mean } from "../../numerics/vector.js";
 import type { PointSets } from "../../spatial/quadrature.js";
+import { firstLine } from "../messages.js";
 import { ADAPTER_OPTIONS, loadGpu } from "../webgpu/adapter.js";
 import { type CovarianceTask, evaluationsOf, formOf, shapeOf } from "./task.js";
 
@@ -57,7 +59,7 @@ async function connect(): Promise<GpuJs> {
     (loaded) => loaded.default,
     (error: Error) => {
       throw new InputError(
-        `The optional package ${PACKAGE} did not load (${error.message.split("\n")[0]}). ` +
+        `The optional package ${PACKAGE} did not load (${firstLine(error)}). ` +
           `Install it with \`npm install ${PACKAGE}\`, or use --kernel simd.`,
       );
     },

@@ -1,7 +1,9 @@
 // Checks that float32 is enough for a data set, by weighing typical points both on a device and in float64.
+
 import { type Point, pickCandidate, type Sampler, type Target } from "../../backends/sampler.js";
 import { InputError } from "../../errors.js";
 import { RandomStream, seedKey } from "../../numerics/random.js";
+import { significant } from "../../numerics/rounding.js";
 import { mean } from "../../numerics/vector.js";
 import { Runner } from "./runner.js";
 
@@ -47,7 +49,7 @@ export async function energyError(sampler: Sampler, targets: readonly Target[]):
 }
 
 export function describeError(error: number): string {
-  const effect = Number.isFinite(error) ? `is off by about ${Number(error.toPrecision(2))}` : "cannot be computed";
+  const effect = Number.isFinite(error) ? `is off by about ${significant(error, 2)}` : "cannot be computed";
   return `In float32 the log density of these data ${effect}`;
 }
 

@@ -1,18 +1,19 @@
 // Finds the borders across which risk changes sharply, and estimates risk without smoothing over them.
-import type { z } from "zod";
+
 import { count } from "../../input/wording.js";
 import { baseFamily } from "../../models/dataset.js";
+import { significant } from "../../numerics/rounding.js";
 import { assembleAnalysis } from "../analysis.js";
 import { analyse, TWO_STAGE_OPTIONS } from "../candidates/analyse.js";
 import { verdict } from "../check/verdict.js";
 import { Job } from "../job.js";
-import { type Inputs, parseOptions, SHARED_OPTIONS } from "../options.js";
+import { type Inputs, type OptionsOf, parseOptions, SHARED_OPTIONS, splitInputs } from "../options.js";
 import type { Analysis } from "../result.js";
 import { BOUNDARY_METHOD_OPTIONS, boundaryMethod } from "./method.js";
 
 export const BOUNDARIES_OPTIONS = { ...BOUNDARY_METHOD_OPTIONS, ...TWO_STAGE_OPTIONS, ...SHARED_OPTIONS };
 
-export type BoundariesOptions = Inputs & z.input<z.ZodObject<typeof BOUNDARIES_OPTIONS>>;
+export type BoundariesOptions = Inputs & OptionsOf<typeof BOUNDARIES_OPTIONS>;
 
 const STEP_WORDS = {
   poisson: "risk differs by a factor of more than",
@@ -21,15 +22,9 @@ const STEP_WORDS = {
 };
 
 /** Estimates risks and boundaries over edge-search candidates. Throws `InputError` for faults in data or options. */
-export async function boundaries({
-  data,
-  map,
-  neighbours,
-  onProgress,
-  signal,
-  ...options
-}: BoundariesOptions): Promise<Analysis> {
-  const job = new Job({ data, map, neighbours, onProgress, signal }, parseOptions(BOUNDARIES_OPTIONS, options));
+export async function boundaries(given: BoundariesOptions): Promise<Analysis> {
+  const { inputs, options } = splitInputs(given);
+  const job = new Job(inputs, parseOptions(BOUNDARIES_OPTIONS, options));
   const { settings, dataset, priors } = job;
   const outcome = await analyse(job, boundaryMethod(settings, priors));
   const { edges, step } = outcome;
@@ -37,8 +32,8 @@ export async function boundaries({
     dataset.design.names.length > Number(dataset.design.intercept) ? ", after allowing for the covariates" : "";
   const flagged =
     `At ${edges.filter(({ boundary }) => boundary).length} of ${count(edges.length, "border")}, ` +
-    `${STEP_WORDS[baseFamily(dataset.family)]} ${Number(step.toPrecision(3))}${adjusted}. ` +
-    `At most ${Number((100 * settings.fdr).toPrecision(3))}% of these are expected to be false alarms.`;
+    `${STEP_WORDS[baseFamily(dataset.family)]} ${significant(step)}${adjusted}. ` +
+    `At most ${significant(100 * settings.fdr)}% of these are expected to be false alarms.`;
   return assembleAnalysis(job, {
     ...outcome,
     command: "boundaries",

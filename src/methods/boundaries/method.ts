@@ -1,14 +1,14 @@
 // Boundary detection as a two-stage method, with its options.
-import type { z } from "zod";
+
 import { type Dataset, periodCount, periodSlice } from "../../models/dataset.js";
 import type { Priors } from "../../models/priors.js";
 import { boundaryModel } from "../../models/spacetime.js";
 import { deriveKey, RandomStream } from "../../numerics/random.js";
-import { argmax, mean } from "../../numerics/vector.js";
+import { argmax, knownMean } from "../../numerics/vector.js";
 import { connectedComponents } from "../../spatial/graph.js";
 import type { TwoStageMethod } from "../candidates/method.js";
 import { CandidateSet } from "../candidates/set.js";
-import { oneOf, wholeNumber } from "../options.js";
+import { oneOf, type SettingsOf, wholeNumber } from "../options.js";
 import { residuals } from "../residuals.js";
 import { edgeSearch } from "./search.js";
 
@@ -22,7 +22,6 @@ export const BOUNDARY_METHOD_OPTIONS = {
 /** Each area's mean residual. Periods are centred first, so that a gap in an area's data does not bring in the trend. */
 export function areaResiduals(dataset: Dataset): Float64Array {
   const all = residuals(dataset);
-  const knownMean = (values: Float64Array) => mean(values.filter((value) => !Number.isNaN(value)));
   const periods = Array.from({ length: periodCount(dataset) }, (_, period) => periodSlice(dataset, all, period));
   const levels = periods.map(knownMean);
   return periods[0].map((_, area) =>
@@ -31,7 +30,7 @@ export function areaResiduals(dataset: Dataset): Float64Array {
 }
 
 export function boundaryMethod(
-  { model, searches }: z.output<z.ZodObject<typeof BOUNDARY_METHOD_OPTIONS>>,
+  { model, searches }: SettingsOf<typeof BOUNDARY_METHOD_OPTIONS>,
   priors: Priors,
 ): TwoStageMethod {
   return {

@@ -1,4 +1,5 @@
 // Runs a two-stage method from end to end: candidates, their posterior, the held-out check and the steps at borders.
+
 import { z } from "zod";
 import type { Family } from "../../models/dataset.js";
 import { PRESETS } from "../../models/presets.js";
@@ -6,7 +7,7 @@ import type { AnalysisParts } from "../analysis.js";
 import { heldOutCheck, smoothRivals } from "../check/check.js";
 import { estimate } from "../estimate.js";
 import type { Job } from "../job.js";
-import { flag, type SharedSettings, share, wholeNumber } from "../options.js";
+import { flag, type SettingsOf, type SharedSettings, share, wholeNumber } from "../options.js";
 import type { TwoStageMethod } from "./method.js";
 import { CandidateSet, edgesCut } from "./set.js";
 import { edgeResults, stepSize } from "./steps.js";
@@ -29,7 +30,7 @@ const UNSPLITTABLE: Partial<Record<Family, string>> = {
   "zero-inflated-poisson": "the parts of a zero-inflated count are not independent",
 };
 
-type Settings = SharedSettings & z.output<z.ZodObject<typeof TWO_STAGE_OPTIONS>>;
+type Settings = SharedSettings & SettingsOf<typeof TWO_STAGE_OPTIONS>;
 
 export interface TwoStageOutcome extends Required<Pick<AnalysisParts, "reported" | "check" | "candidates" | "edges">> {
   readonly setAside?: AnalysisParts["setAside"];

@@ -1,5 +1,5 @@
 // Finds clusters of similar risk, and estimates risk without smoothing across their edges.
-import type { z } from "zod";
+
 import { candidateLabels } from "../../input/candidates.js";
 import type { TableInput } from "../../input/table.js";
 import { count } from "../../input/wording.js";
@@ -9,29 +9,22 @@ import { analyse, TWO_STAGE_OPTIONS } from "../candidates/analyse.js";
 import type { Weighed } from "../candidates/weigh.js";
 import { verdict } from "../check/verdict.js";
 import { Job } from "../job.js";
-import { type Inputs, parseOptions, SHARED_OPTIONS } from "../options.js";
+import { type Inputs, type OptionsOf, parseOptions, SHARED_OPTIONS, splitInputs } from "../options.js";
 import type { Analysis } from "../result.js";
 import { CLUSTER_METHOD_OPTIONS, clusterMethod, resolveClusterOptions } from "./method.js";
 
 export const CLUSTERS_OPTIONS = { ...CLUSTER_METHOD_OPTIONS, ...TWO_STAGE_OPTIONS, ...SHARED_OPTIONS };
 
 export type ClustersOptions = Inputs &
-  z.input<z.ZodObject<typeof CLUSTERS_OPTIONS>> & {
+  OptionsOf<typeof CLUSTERS_OPTIONS> & {
     /** Your own candidates: the id column, and one column of labels for each. */
     readonly candidates?: TableInput;
   };
 
 /** Estimates risks and clusters over candidate neighbourhood matrices. Throws `InputError` for faults in data or options. */
-export async function clusters({
-  data,
-  map,
-  neighbours,
-  onProgress,
-  signal,
-  candidates,
-  ...options
-}: ClustersOptions): Promise<Analysis> {
-  const job = new Job({ data, map, neighbours, onProgress, signal }, parseOptions(CLUSTERS_OPTIONS, options));
+export async function clusters({ candidates, ...given }: ClustersOptions): Promise<Analysis> {
+  const { inputs, options } = splitInputs(given);
+  const job = new Job(inputs, parseOptions(CLUSTERS_OPTIONS, options));
   const { dataset, settings, priors } = job;
   const resolved = resolveClusterOptions(settings, dataset, candidates !== undefined);
   const supplied = candidates && candidateLabels(candidates, settings.id, dataset.graph, job.warnings);

@@ -1,4 +1,5 @@
 // Cluster detection as a two-stage method, with its options.
+
 import { z } from "zod";
 import { InputError } from "../../errors.js";
 import { type Dataset, periodCount, periodSlice } from "../../models/dataset.js";
@@ -8,7 +9,7 @@ import { type Rho, spatialModel } from "../../models/spatial.js";
 import { maskFromLabels } from "../../spatial/graph.js";
 import type { TwoStageMethod } from "../candidates/method.js";
 import { type Candidate, CandidateSet } from "../candidates/set.js";
-import { oneOf, rho, share, wholeNumber } from "../options.js";
+import { oneOf, rho, type SettingsOf, share, wholeNumber } from "../options.js";
 import { residuals } from "../residuals.js";
 import { CLUSTER_METHODS, type ClusterMethod, makePartitions } from "./partitions.js";
 import { RULE_NAMES, RULES } from "./rules.js";
@@ -37,7 +38,7 @@ export const CLUSTER_METHOD_OPTIONS = {
   plateau: share().default(0.05).describe("The fall in DIC, as a share, under which dic-plateau stops"),
 };
 
-type Options = z.output<z.ZodObject<typeof CLUSTER_METHOD_OPTIONS>>;
+type Options = SettingsOf<typeof CLUSTER_METHOD_OPTIONS>;
 export type ClusterSettings = Options & { readonly rho: Rho; readonly methods: ClusterMethod[] };
 export type Labelling = Pick<Candidate, "name" | "labels">;
 

@@ -1,5 +1,7 @@
 // Stage 1 of cluster detection: the partitions of the areas from which candidate neighbourhood matrices are made.
+
 import { type ClusterMethod, clusterPoints } from "../../numerics/clustering/cluster.js";
+import { knownMean } from "../../numerics/vector.js";
 import { type AreaGraph, neighbourLists } from "../../spatial/graph.js";
 
 export { CLUSTER_METHODS, type ClusterMethod } from "../../numerics/clustering/cluster.js";
@@ -20,27 +22,15 @@ interface Observed {
   readonly levels: Float64Array;
 }
 
-/** The mean of the numbers that are not NaN, or NaN if there are none. */
-function knownMean(count: number, valueAt: (index: number) => number): number {
-  let sum = 0;
-  let known = 0;
-  for (let index = 0; index < count; index++) {
-    const value = valueAt(index);
-    if (Number.isNaN(value)) continue;
-    sum += value;
-    known++;
-  }
-  return sum / known;
-}
-
 /** Fills a gap with the area's own mean plus the mean amount by which other areas depart from theirs in that period. */
 function completeRows(size: number, periods: readonly Float64Array[]): Observed {
-  const means = new Float64Array(size).map((_, area) => knownMean(periods.length, (period) => periods[period][area]));
+  const course = new Float64Array(periods.length);
+  const means = new Float64Array(size).map((_, area) => knownMean(course.map((_, period) => periods[period][area])));
   const areas = [...means.keys()].filter((area) => !Number.isNaN(means[area]));
   const values = new Float64Array(areas.length * periods.length);
   const levels = new Float64Array(areas.length);
   for (const [period, feature] of periods.entries()) {
-    const departure = knownMean(size, (area) => feature[area] - means[area]);
+    const departure = knownMean(feature.map((value, area) => value - means[area]));
     for (const [row, area] of areas.entries()) {
       const value = Number.isNaN(feature[area]) ? means[area] + departure : feature[area];
       values[row * periods.length + period] = value;

@@ -1,19 +1,20 @@
 // Compares two maps of the same areas.
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import { count, quotedList } from "../../input/wording.js";
 import { deriveKey, seedKey } from "../../numerics/random.js";
+import { significant } from "../../numerics/rounding.js";
 import { mean } from "../../numerics/vector.js";
 import { neighbourLists } from "../../spatial/graph.js";
-import { parseOptions } from "../options.js";
-import { type Outcome, rounded } from "../workflow/shared.js";
+import { type OptionsOf, parseOptions } from "../options.js";
+import type { Outcome } from "../result.js";
 import { type AreaChange, changesBetween } from "./changes.js";
 import { type CompareInputs, type MapPair, readPair, selectAreas } from "./maps.js";
 import { type Distribution, type MeasureName, type MeasureResult, matchedTo, measureMaps } from "./measures.js";
 import { COMPARE_OPTIONS, type CompareSettings } from "./options.js";
 import { fitParameters, type MapParameter } from "./parameters.js";
 
-export type CompareOptions = CompareInputs & z.input<z.ZodObject<typeof COMPARE_OPTIONS>>;
+export type CompareOptions = CompareInputs & OptionsOf<typeof COMPARE_OPTIONS>;
 
 /** Where either map has no value, the rest is null. */
 type ComparedArea = { readonly id: string; readonly first: number | null; readonly second: number | null } & {
@@ -84,7 +85,7 @@ function findingsOf({ names, areas, measures, parameters, options }: Omit<Compar
   const { msd, ssim } = measures;
   const tested = Object.entries(measures).filter(([, { pValue }]) => pValue !== null);
   const rejecting = tested.filter(([, { pValue }]) => Number(pValue) <= SIGNIFICANCE).map(([name]) => name);
-  const figures = `MSD ${rounded(Number(msd.statistic))}${msd.pValue ? `, p = ${rounded(msd.pValue)}` : ""}`;
+  const figures = `MSD ${significant(Number(msd.statistic))}${msd.pValue ? `, p = ${significant(msd.pValue)}` : ""}`;
   const subject = `The ${options.matchMeans ? "patterns" : "maps"} of ${first} and ${second}`;
   const verdict = rejecting.includes("msd")
     ? "differ by more than chance"
@@ -93,7 +94,7 @@ function findingsOf({ names, areas, measures, parameters, options }: Omit<Compar
   const findings = [
     msd.statistic === 0
       ? `${subject} are identical.`
-      : `${subject} ${msd.pValue ? verdict : "differ"} (${figures}; SSIM ${rounded(Number(ssim.statistic))}).`,
+      : `${subject} ${msd.pValue ? verdict : "differ"} (${figures}; SSIM ${significant(Number(ssim.statistic))}).`,
     `Against ${first}, ${second} is higher in ${count(total("higher"), "area")}, lower in ${total("lower")} and unchanged in ${total("unchanged")}.`,
   ];
   if (tested.length > 0) {

@@ -1,6 +1,7 @@
 // The options of compare, apart from its code so that the command line starts quickly.
+
 import { z } from "zod";
-import { flag, INPUT_OPTIONS, oneOf, RUN_OPTIONS, text, wholeNumber } from "../options.js";
+import { flag, INPUT_OPTIONS, oneOf, RUN_OPTIONS, type SettingsOf, text, wholeNumber } from "../options.js";
 
 const { family: _family, formula, ...READING_OPTIONS } = INPUT_OPTIONS;
 const TOLERANCE_ERROR = "a share from 0 to below 1, such as 0.01";
@@ -41,5 +42,5 @@ export const COMPARE_OPTIONS = {
   seed: RUN_OPTIONS.seed,
 };
 
-export type CompareSettings = z.output<z.ZodObject<typeof COMPARE_OPTIONS>>;
-export type TestSettings = z.output<z.ZodObject<typeof TEST_OPTIONS>>;
+export type CompareSettings = SettingsOf<typeof COMPARE_OPTIONS>;
+export type TestSettings = SettingsOf<typeof TEST_OPTIONS>;

@@ -1,5 +1,7 @@
 // Fits the BYM model to each map alone, for the plots of level and of structured and unstructured variation.
+
 import type { Counts } from "../../input/rates.js";
+import { expit } from "../../numerics/logistic.js";
 import { type AreaGraph, neighbourLists } from "../../spatial/graph.js";
 import { fit } from "../fit.js";
 import type { RateMap } from "./maps.js";
@@ -52,7 +54,7 @@ export async function fitParameters(
       signal,
     });
     if (!converged) warnings.push(`The BYM fit to ${map.name} has NOT converged, so its parameters are unreliable.`);
-    const level = (value: number) => (isBinomial ? 1 / (1 + Math.exp(-value)) : Math.exp(value));
+    const level = isBinomial ? expit : Math.exp;
     for (const [parameter, name, scale] of [
       ["level", "(Intercept)", level],
       ["sigma_u", "tau2", Math.sqrt],

@@ -1,5 +1,5 @@
 // A first look at data by area: ratios and their smoothing, correlation in space and time, and the choice of likelihood.
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import { isInDegrees } from "../../input/coordinates.js";
 import { positionsOf } from "../../input/ids.js";
@@ -9,8 +9,7 @@ import { isInformative } from "../../models/dataset.js";
 import { falseDiscoveryRates } from "../../numerics/discoveries.js";
 import { deriveKey, type Key, seedKey } from "../../numerics/random.js";
 import { subgraph } from "../../spatial/graph.js";
-import { type Inputs, parseOptions } from "../options.js";
-import { splitInputs } from "../workflow/shared.js";
+import { type Inputs, type OptionsOf, parseOptions, splitInputs } from "../options.js";
 import { type Centres, correlogram } from "./correlogram.js";
 import { describeExploration } from "./findings.js";
 import { globalTests } from "./global.js";
@@ -23,7 +22,7 @@ import { ljungBox } from "./serial.js";
 import { readSubject, type Subject } from "./subject.js";
 import { standardised, weigh } from "./weights.js";
 
-export type ExploreOptions = Inputs & z.input<z.ZodObject<typeof EXPLORE_OPTIONS>>;
+export type ExploreOptions = Inputs & OptionsOf<typeof EXPLORE_OPTIONS>;
 
 type Settings = ExploreSettings & { readonly permutations: number };
 

@@ -1,6 +1,7 @@
 // An exploration in plain words.
+
 import { count } from "../../input/wording.js";
-import { rounded } from "../workflow/shared.js";
+import { significant } from "../../numerics/rounding.js";
 import { contenders } from "./likelihoods.js";
 import type { Exploration } from "./result.js";
 
@@ -10,8 +11,8 @@ function inSpace({ subject, moran, geary, periods, areas }: Exploration): string
   const verdict = moran.pValue <= 0.05 ? "Neighbours are alike" : "There is no clear sign that neighbours are alike";
   const local = areas.filter((area) => area.local && area.local.qValue <= 0.05).length;
   return [
-    `${verdict} in ${subject}${several ? " over all periods" : ""}: Moran's I is ${rounded(moran.statistic)} ` +
-      `(p = ${rounded(moran.pValue)}), and Geary's c is ${rounded(geary.statistic)} (p = ${rounded(geary.pValue)}).`,
+    `${verdict} in ${subject}${several ? " over all periods" : ""}: Moran's I is ${significant(moran.statistic)} ` +
+      `(p = ${significant(moran.pValue)}), and Geary's c is ${significant(geary.statistic)} (p = ${significant(geary.pValue)}).`,
     `Local Moran is significant in ${local} of ${count(areas.length, several ? "row" : "area")}, at a false discovery rate of 5%.`,
   ];
 }
@@ -31,7 +32,7 @@ function ofCounts({ areas, periods, likelihoods }: Exploration): string[] {
   if (ratios.length === 0) return [];
   const range = (name: "sir" | "ebGamma") => {
     const values = Float64Array.from(ratios, (own) => own[name]).sort();
-    return `${rounded(values[0])} to ${rounded(values[values.length - 1])}`;
+    return `${significant(values[0])} to ${significant(values[values.length - 1])}`;
   };
   const [above, below] = [ratios.filter((own) => own.sirLower > 1), ratios.filter((own) => own.sirUpper < 1)];
   const findings = [

@@ -1,6 +1,5 @@
 // The options of exploration. They are apart from the method, so that the command line starts without loading it.
-import type { z } from "zod";
-import { INPUT_OPTIONS, oneOf, RUN_OPTIONS, text, wholeNumber } from "../options.js";
+import { INPUT_OPTIONS, oneOf, RUN_OPTIONS, type SettingsOf, text, wholeNumber } from "../options.js";
 import { WEIGHT_STYLES } from "./weights.js";
 
 export const EXPLORE_OPTIONS = {
@@ -19,4 +18,4 @@ export const EXPLORE_OPTIONS = {
   seed: RUN_OPTIONS.seed.describe("The same seed gives the same p-values"),
 };
 
-export type ExploreSettings = z.output<z.ZodObject<typeof EXPLORE_OPTIONS>>;
+export type ExploreSettings = SettingsOf<typeof EXPLORE_OPTIONS>;

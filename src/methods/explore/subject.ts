@@ -1,4 +1,5 @@
 // Reads what is to be explored: a column of numbers, or the counts of a formula and what is expected of them.
+
 import { InputError } from "../../errors.js";
 import { fitGlm, fittedMeans } from "../../inference/glm.js";
 import { prepareDataset } from "../../input/dataset.js";
@@ -6,7 +7,7 @@ import { PanelFrame } from "../../input/frame.js";
 import { buildGraph } from "../../input/graph.js";
 import { areasOfTable, joinPanel } from "../../input/panel.js";
 import { toTable } from "../../input/table.js";
-import { type Dataset, isInformative } from "../../models/dataset.js";
+import { type Dataset, isInformative, sizeFromOffset } from "../../models/dataset.js";
 import { sum } from "../../numerics/vector.js";
 import type { Inputs } from "../options.js";
 import type { ExploreSettings } from "./options.js";
@@ -83,7 +84,7 @@ function fromFormula(dataset: Dataset, settings: ExploreSettings, warnings: stri
   const rate = trials ? total(response) / total(trials) : 1;
   if (rate === 0) throw new InputError("There are no cases at all, so none are expected. Check the response column.");
   // Rounding undoes the last-digit error of going through the logarithm.
-  const expected = trials?.map((size) => rate * size) ?? offset.map((log) => Number(Math.exp(log).toPrecision(14)));
+  const expected = trials?.map((size) => rate * size) ?? offset.map(sizeFromOffset);
   const variance = (cell: number) =>
     Math.max(Number.MIN_VALUE, fitted[cell] * (1 - (trials ? fitted[cell] / trials[cell] : 0)));
   const kinds = {

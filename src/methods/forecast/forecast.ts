@@ -1,13 +1,14 @@
 // An early warning of high rates (Johnson 2020, chapter 4). Every forecast comes from a fit to earlier periods alone.
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import { overlay, type RasterInputs, unlinkedDataset } from "../../input/overlay.js";
 import { Terrain } from "../../input/terrain.js";
 import { count } from "../../input/wording.js";
 import { isInformative } from "../../models/dataset.js";
+import { significant } from "../../numerics/rounding.js";
 import { argmax, mean, sum } from "../../numerics/vector.js";
 import { shortNumber } from "../geostat/field.js";
-import { type Inputs, parseOptions } from "../options.js";
+import { type Inputs, type OptionsOf, parseOptions } from "../options.js";
 import { bestCutoff, calibrationOf, performanceAt, rocCurve } from "./alarms.js";
 import { candidatesOf, requireNoLeak, type Stage, splitPeriods } from "./candidates.js";
 import { WarningModel } from "./model.js";
@@ -17,7 +18,7 @@ import type { Forecast, ForecastResult, Performance } from "./result.js";
 import { reductionsOf, residualsOf } from "./unexplained.js";
 
 export type { ForecastResult };
-export type ForecastOptions = Omit<Inputs, "neighbours"> & RasterInputs & z.input<z.ZodObject<typeof FORECAST_OPTIONS>>;
+export type ForecastOptions = Omit<Inputs, "neighbours"> & RasterInputs & OptionsOf<typeof FORECAST_OPTIONS>;
 
 function checkChoices(settings: ForecastSettings): void {
   const { rule, missCost, cutoff } = settings;
@@ -60,7 +61,7 @@ export function forecast({
   });
   const overall =
     sum(training.map((cell) => dataset.response[cell])) / sum(training.map((cell) => exposureOf(dataset, cell)));
-  const threshold = settings.threshold ?? Number(overall.toPrecision(4));
+  const threshold = settings.threshold ?? significant(overall, 4);
 
   const tried = candidates.map(({ terms, design }, done) => {
     signal?.throwIfAborted();

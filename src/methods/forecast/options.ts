@@ -1,9 +1,9 @@
 // The options of the early-warning model.
+
 import { z } from "zod";
-import { INPUT_OPTIONS, oneOf, RUN_OPTIONS, share, text, wholeNumber } from "../options.js";
+import { INPUT_OPTIONS, oneOf, positive, RUN_OPTIONS, type SettingsOf, share, text, wholeNumber } from "../options.js";
 
 const { id, formula, mapId, dateOrder, fillMissingCells } = INPUT_OPTIONS;
-const positive = () => z.number({ error: "a number above 0" }).positive({ error: "a number above 0" });
 
 export const FORECAST_OPTIONS = {
   ...{ id, time: text().describe("The data's column of periods"), formula, mapId, dateOrder, fillMissingCells },
@@ -28,4 +28,4 @@ export const FORECAST_OPTIONS = {
   seed: RUN_OPTIONS.seed.describe("For the shuffles that test the residuals"),
 };
 
-export type ForecastSettings = z.output<z.ZodObject<typeof FORECAST_OPTIONS>>;
+export type ForecastSettings = SettingsOf<typeof FORECAST_OPTIONS>;

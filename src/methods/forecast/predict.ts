@@ -1,12 +1,12 @@
 // Forecasts cells from a fitted model, and measures the error of those forecasts.
-import { type Dataset, isInformative } from "../../models/dataset.js";
+import { type Dataset, isInformative, sizeFromOffset } from "../../models/dataset.js";
 import { normalCdf } from "../../numerics/normal.js";
 import { mean } from "../../numerics/vector.js";
 import { Z95 } from "../geostat/profile.js";
 import { countTail } from "./lognormal.js";
 import type { WarningModel } from "./model.js";
 
-export const exposureOf = ({ offset }: Dataset, cell: number) => Number(Math.exp(offset[cell]).toPrecision(14));
+export const exposureOf = ({ offset }: Dataset, cell: number) => sizeFromOffset(offset[cell]);
 
 export function rmseOf(dataset: Dataset, model: WarningModel, cells: readonly number[]): number {
   const errors = cells.map((cell) => {

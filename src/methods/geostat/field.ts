@@ -1,4 +1,5 @@
 // Turns the options of a continuous field into its correlation, its ranges and the areas' quadrature points.
+
 import { meanCorrelations } from "../../backends/covariance/correlations.js";
 import { type CovarianceTask, evaluationsOf } from "../../backends/covariance/task.js";
 import { InputError } from "../../errors.js";
@@ -9,6 +10,7 @@ import type { Terrain } from "../../input/terrain.js";
 import { type Correlation, DEFAULT_SMOOTHNESS, practicalRange } from "../../numerics/correlation.js";
 import { median } from "../../numerics/quantiles.js";
 import { deriveKey, type Key, RandomStream } from "../../numerics/random.js";
+import { significant } from "../../numerics/rounding.js";
 import { sum } from "../../numerics/vector.js";
 import {
   type PointSets,
@@ -30,7 +32,7 @@ const MOST_POINTS = 200_000;
 const MOST_EVALUATIONS = 2e11;
 
 export const shortNumber = (value: number): string =>
-  Number(value.toPrecision(3)).toLocaleString("en", { maximumSignificantDigits: 3 });
+  significant(value).toLocaleString("en", { maximumSignificantDigits: 3 });
 
 export function metresOf<Name extends string>(settings: Partial<Record<Name, number | string>>, name: Name) {
   const given = settings[name];
@@ -56,7 +58,7 @@ export function rangeLimits(settings: FieldSettings, terrain: Terrain, samples: 
   const [least, most] = [metresOf(settings, "minRange"), metresOf(settings, "maxRange")];
   if (least && most && least > most)
     throw new InputError(`--min-range ${settings.minRange} is above --max-range ${settings.maxRange}. Swap them.`);
-  const rounded = (metres: number) => Number(metres.toPrecision(2));
+  const rounded = (metres: number) => significant(metres, 2);
   const lower = least ?? rounded(Math.min((0.75 * width) / reach, (most ?? Infinity) / 4));
   return [lower, most ?? rounded(Math.max(diagonal / 3 / reach, 12 * (width / reach), 4 * lower))];
 }

@@ -1,10 +1,12 @@
 // Monte Carlo maximum likelihood for the field's variance, range and persistence, with the coefficients integrated out.
+
 import { InputError } from "../../errors.js";
 import { CandidateProblem, eachCandidate, FINE, LaplaceProblem } from "../../inference/laplace/conditional.js";
 import { periodCount } from "../../models/dataset.js";
 import type { Hyperparameter } from "../../models/hyperparameter.js";
 import { regression } from "../../models/regression.js";
 import { continuousField } from "../../models/terms/continuous.js";
+import { expit } from "../../numerics/logistic.js";
 import { maximise } from "../../numerics/maximise.js";
 import { addScaled, dot, softmax } from "../../numerics/vector.js";
 import { constant, data, datum, type Tensor } from "../../tensor/tensor.js";
@@ -37,7 +39,7 @@ const flat = (name: string, start: number, value: Hyperparameter["value"]): Hype
   logPrior: () => constant(0),
 });
 const FREE = [flat("sigma2", Math.log(0.2), (free) => free.exp()), flat("alpha", 0, logistic)];
-const NATURAL = [Math.exp, (free: number) => 1 / (1 + Math.exp(-free))];
+const NATURAL = [Math.exp, expit];
 
 /**
  * With v the variance between areas, the likelihood is multiplied by v / (1 + v). The plain maximum for a faint field is

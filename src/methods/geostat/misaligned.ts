@@ -1,5 +1,5 @@
 // Outcomes and a covariate that were measured on different areas, joined through one continuous field (Johnson 2020).
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import type { Marginal } from "../../inference/nested/weighted.js";
 import type { AreaMap } from "../../input/map.js";
@@ -10,8 +10,8 @@ import { gammaTail } from "../../numerics/incomplete.js";
 import { chebyshevCoefficients, chebyshevPoints } from "../../numerics/interpolation.js";
 import { deriveKey, seedKey } from "../../numerics/random.js";
 import { pointSets } from "../../spatial/quadrature.js";
-import { type Inputs, parseOptions } from "../options.js";
-import type { Outcome } from "../workflow/shared.js";
+import { type Inputs, type OptionsOf, parseOptions } from "../options.js";
+import type { Outcome } from "../result.js";
 import { AreaPoints, correlationOf, correlationsOf, quadratureOf, rangeLimits, shortNumber } from "./field.js";
 import { unpack } from "./joint.js";
 import { observationsOf, readPartition, requireOverlap, roughSlopes } from "./joint-data.js";
@@ -29,7 +29,7 @@ export type MisalignedOptions = Pick<Inputs, "data" | "map"> & {
   /** The covariate's own table and areas. */
   readonly covariateData: TableInput;
   readonly covariateMap: AreaMap;
-} & z.input<z.ZodObject<typeof MISALIGNED_OPTIONS>>;
+} & OptionsOf<typeof MISALIGNED_OPTIONS>;
 
 export interface MisalignedResult extends Outcome {
   /** Under maximum likelihood, `mean` and `median` are the estimate, and intervals are Wald's. */

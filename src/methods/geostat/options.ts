@@ -1,10 +1,21 @@
 // The options of the geostatistical methods.
+
 import { z } from "zod";
 import { KERNELS } from "../../backends/covariance/correlations.js";
 import { SMOOTHNESSES } from "../../backends/covariance/task.js";
 import { CORRELATIONS } from "../../numerics/correlation.js";
 import { POINT_RULES } from "../../spatial/quadrature.js";
-import { distance, flag, INPUT_OPTIONS, oneOf, RUN_OPTIONS, share, text, wholeNumber } from "../options.js";
+import {
+  distance,
+  flag,
+  INPUT_OPTIONS,
+  oneOf,
+  RUN_OPTIONS,
+  type SettingsOf,
+  share,
+  text,
+  wholeNumber,
+} from "../options.js";
 
 const { id, time, formula, family, trials, mapId, dateOrder, fillMissingCells } = INPUT_OPTIONS;
 
@@ -60,5 +71,5 @@ export const MISALIGNED_OPTIONS = {
   ...{ id, mapId, seed: RUN_OPTIONS.seed, threads: RUN_OPTIONS.threads },
 };
 
-export type FieldSettings = z.output<z.ZodObject<typeof FIELD_OPTIONS>> & { readonly threads?: number };
-export type SdaSettings = z.output<z.ZodObject<typeof SDA_OPTIONS>>;
+export type FieldSettings = SettingsOf<typeof FIELD_OPTIONS> & { readonly threads?: number };
+export type SdaSettings = SettingsOf<typeof SDA_OPTIONS>;

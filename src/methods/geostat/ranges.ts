@@ -1,6 +1,8 @@
 // The areas' correlation matrix at each range of a grid, inverted, and the limit on how large those may be.
+
 import { InputError } from "../../errors.js";
 import { type Inverse, rowsOf, symmetricInverter } from "../../numerics/matrix.js";
+import { significant } from "../../numerics/rounding.js";
 import { mean } from "../../numerics/vector.js";
 import type { PointSets } from "../../spatial/quadrature.js";
 import { correlationsOf, shortNumber } from "./field.js";
@@ -24,9 +26,7 @@ export function requireDenseRoom(areas: number, periods: number, ranges: number)
 
 export function rangeGrid([least, most]: readonly [number, number], count: number): number[] {
   if (least === most) return [least];
-  return Array.from({ length: count }, (_, step) =>
-    Number((least * (most / least) ** (step / (count - 1))).toPrecision(12)),
-  );
+  return Array.from({ length: count }, (_, step) => significant(least * (most / least) ** (step / (count - 1)), 12));
 }
 
 export interface AreaCorrelation extends Inverse {

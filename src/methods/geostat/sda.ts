@@ -1,18 +1,19 @@
 // A continuous risk surface from counts by area: the spatially discrete approximation to a log-Gaussian Cox process
 // (Johnson, Diggle and Giorgi 2019), and its two comparators.
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import { overlay, type RasterInputs, unlinkedDataset } from "../../input/overlay.js";
 import { Terrain } from "../../input/terrain.js";
 import { count, quotedList } from "../../input/wording.js";
-import { type Dataset, isInformative, periodCount } from "../../models/dataset.js";
+import { type Dataset, informativeCells, periodCount } from "../../models/dataset.js";
 import { practicalRange } from "../../numerics/correlation.js";
+import { significant } from "../../numerics/rounding.js";
 import { argmax, sum } from "../../numerics/vector.js";
 import { pointSets, type Sample, singlePoints } from "../../spatial/quadrature.js";
 import { assembleAnalysis } from "../analysis.js";
 import type { Fitted } from "../estimate.js";
 import { Job } from "../job.js";
-import { flagName, type Inputs, parseOptions } from "../options.js";
+import { flagName, type Inputs, type OptionsOf, parseOptions } from "../options.js";
 import { fitByHmc } from "./bayes.js";
 import { fitCox, requireCoxRoom } from "./cox.js";
 import { AreaPoints, correlationOf, quadratureOf, rangeLimits, shortNumber } from "./field.js";
@@ -24,7 +25,7 @@ import { invertedAt, rangeGrid, requireDenseRoom } from "./ranges.js";
 import { type GeostatDetails, isRelative, type SdaResult } from "./result.js";
 import { Canvas } from "./surface.js";
 
-export type SdaOptions = Inputs & RasterInputs & z.input<z.ZodObject<typeof SDA_OPTIONS>>;
+export type SdaOptions = Inputs & RasterInputs & OptionsOf<typeof SDA_OPTIONS>;
 
 interface Scene extends RasterInputs {
   readonly terrain: Terrain;
@@ -62,12 +63,12 @@ function checkCounts(dataset: Dataset, { model, formula }: SdaSettings): number 
   const clash = design.names.find((name) => ["sigma2", "range", "alpha"].includes(name));
   if (clash)
     throw new InputError(`The covariate "${clash}" has the name of a parameter of the model. Rename the column.`);
-  const cells = [...response.keys()].filter((cell) => isInformative(dataset, cell));
+  const cells = informativeCells(dataset);
   const cases = sum(cells.map((cell) => response[cell]));
   if (cases === 0)
     throw new InputError(`Every count in "${formula}" is 0, so there is no surface to estimate. Check the column.`);
   const rate = cases / sum(cells.map((cell) => Math.exp(offset[cell])));
-  return family === "binomial" || isRelative(rate) ? undefined : Number(rate.toPrecision(4));
+  return family === "binomial" || isRelative(rate) ? undefined : significant(rate, 4);
 }
 
 async function approximate(job: Job<SdaSettings>, { terrain, samples, limits, population }: Scene): Promise<Parts> {

@@ -1,7 +1,9 @@
 // The grid that a surface is predicted on, and the correlations between its cells and the areas.
+
 import { InputError } from "../../errors.js";
 import type { RasterInput } from "../../input/raster.js";
 import type { Terrain } from "../../input/terrain.js";
+import { significant } from "../../numerics/rounding.js";
 import { sum } from "../../numerics/vector.js";
 import { cellCentre, cellsInside, type Grid, regularGrid } from "../../spatial/grid.js";
 import { type PointSets, type Sample, singlePoints } from "../../spatial/quadrature.js";
@@ -47,7 +49,7 @@ export class Canvas {
     this.grid =
       !given && population && borrowed >= 2 * samples.length && borrowed <= CELLS.borrowed
         ? aligned(population.grid, terrain)
-        : regularGrid(terrain.bounds, given ? given / up : Number(Math.sqrt(extent / wanted).toPrecision(1)));
+        : regularGrid(terrain.bounds, given ? given / up : significant(Math.sqrt(extent / wanted), 1));
     const { columns, rows, cellHeight } = this.grid;
     const subject = `Cells of ${shortNumber(cellHeight * up)} m`;
     if (columns * rows * layers > MOST_CELLS) {

@@ -1,9 +1,8 @@
 // The options of outlier detection. They are apart from the method, so that the command line starts without loading it.
+
 import { z } from "zod";
 import { FIT_OPTIONS } from "../fit.js";
-import { INPUT_OPTIONS, oneOf, RUN_OPTIONS, share, text, wholeNumber } from "../options.js";
-
-const positive = () => z.number({ error: "a number above 0" }).positive({ error: "a number above 0" });
+import { INPUT_OPTIONS, oneOf, positive, RUN_OPTIONS, type SettingsOf, share, text, wholeNumber } from "../options.js";
 
 const TOP_ERROR = "a whole number of areas, or a share below 1";
 
@@ -49,7 +48,7 @@ export const OUTLIERS_OPTIONS = {
   ...RUN_OPTIONS,
 };
 
-export type OutliersSettings = z.output<z.ZodObject<typeof OUTLIERS_OPTIONS>>;
-export type ScoreSettings = z.output<z.ZodObject<typeof SCORE_OPTIONS>> & {
+export type OutliersSettings = SettingsOf<typeof OUTLIERS_OPTIONS>;
+export type ScoreSettings = SettingsOf<typeof SCORE_OPTIONS> & {
   readonly cut: OutliersSettings["cut"] | "none";
 };

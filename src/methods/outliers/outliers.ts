@@ -1,5 +1,5 @@
 // Finds single areas that differ from their neighbours, and maps risk without smoothing them away (Muegge 2025).
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import { prepareDataset } from "../../input/dataset.js";
 import { count } from "../../input/wording.js";
@@ -8,20 +8,21 @@ import { levelledModel, outlierVariance, outlyingModel } from "../../models/outl
 import { PRESETS } from "../../models/presets.js";
 import { falseDiscoveryRates } from "../../numerics/discoveries.js";
 import { median } from "../../numerics/quantiles.js";
+import { significant } from "../../numerics/rounding.js";
 import { type AreaGraph, neighbourLists } from "../../spatial/graph.js";
 import { assembleAnalysis } from "../analysis.js";
 import { estimate, type Fitted } from "../estimate.js";
 import { Job } from "../job.js";
-import { type Inputs, parseOptions } from "../options.js";
-import { type Outcome, rounded, splitInputs } from "../workflow/shared.js";
+import { type Inputs, type OptionsOf, parseOptions, splitInputs } from "../options.js";
+import type { Outcome } from "../result.js";
 import { calibrate } from "./calibrate.js";
 import { chooseLinks, type Linking } from "./graphs.js";
 import { OUTLIER_SCORES_OPTIONS, OUTLIERS_OPTIONS, type OutliersSettings } from "./options.js";
 import type { Bandwidth, OutliersResult, Outlyingness, Shift } from "./result.js";
 import { applyCut, checkCut, cutFinding, labelAreas, type Scoring, scoreAreas } from "./score.js";
 
-export type OutliersOptions = Inputs & z.input<z.ZodObject<typeof OUTLIERS_OPTIONS>>;
-export type OutlierScoresOptions = Inputs & z.input<z.ZodObject<typeof OUTLIER_SCORES_OPTIONS>>;
+export type OutliersOptions = Inputs & OptionsOf<typeof OUTLIERS_OPTIONS>;
+export type OutlierScoresOptions = Inputs & OptionsOf<typeof OUTLIER_SCORES_OPTIONS>;
 
 export interface OutlierScoresResult extends Outcome {
   /** One for each area, in the order of the data's rows. */
@@ -151,7 +152,7 @@ function shiftsOf({ dataset }: Job, labels: readonly Outlyingness[], smooth: Fit
 
 function modelFinding(shifts: readonly Shift[], smooth: Fitted, reported: Fitted): string {
   if (shifts.length === 0) return "The risks are those of plain BYM2.";
-  const moves = shifts.map(({ group, medianShift }) => `${rounded(medianShift)} for the ${group}`);
+  const moves = shifts.map(({ group, medianShift }) => `${significant(medianShift)} for the ${group}`);
   const [before, after] = [smooth, reported].map(({ result }) => result.criteria.waic.toFixed(1));
   return `BYM2-O moves the risks from BYM2's by a median of ${moves.join(", ")}. WAIC goes from ${before} to ${after}.`;
 }

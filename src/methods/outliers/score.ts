@@ -1,9 +1,10 @@
 // Stage 1: scores a data set's areas, applies the cuts that need no model, and labels what they flag.
+
 import { InputError } from "../../errors.js";
 import { fitGlm, fittedMeans } from "../../inference/glm.js";
 import { positionsOf } from "../../input/ids.js";
 import { count, quote, quotedList, suggestNames } from "../../input/wording.js";
-import { type Dataset, isInformative } from "../../models/dataset.js";
+import { type Dataset, informativeCells } from "../../models/dataset.js";
 import { sum } from "../../numerics/vector.js";
 import { localMoran } from "../explore/local.js";
 import { weigh } from "../explore/weights.js";
@@ -43,7 +44,7 @@ function denominators(dataset: Dataset): Float64Array {
 export function scoreAreas(dataset: Dataset, linking: Linking, settings: ScoreSettings, warnings: string[]): Scoring {
   const { graph, response, periods, effects } = dataset;
   if (effects?.length) throw new InputError("--formula has random effects, but outliers brings its own. Remove them.");
-  const cells = [...response.keys()].filter((cell) => isInformative(dataset, cell));
+  const cells = informativeCells(dataset);
   const totalsOf = (byCell: Float64Array) => {
     const totals = new Float64Array(graph.ids.length);
     for (const cell of cells) totals[cell % totals.length] += byCell[cell];

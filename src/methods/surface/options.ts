@@ -1,7 +1,8 @@
 // The options of surface, apart from its code so that the command line starts quickly.
+
 import { z } from "zod";
 import { BIN_WEIGHTS, VARIOGRAM_MODELS } from "../../spatial/variogram-fit.js";
-import { distance, flag, INPUT_OPTIONS, oneOf, RUN_OPTIONS, text, wholeNumber } from "../options.js";
+import { distance, flag, INPUT_OPTIONS, oneOf, RUN_OPTIONS, type SettingsOf, text, wholeNumber } from "../options.js";
 
 const { id, mapId, time, dateOrder, formula, trials } = INPUT_OPTIONS;
 
@@ -66,4 +67,4 @@ export const SURFACE_OPTIONS = {
   seed: RUN_OPTIONS.seed,
 };
 
-export type SurfaceSettings = z.output<z.ZodObject<typeof SURFACE_OPTIONS>>;
+export type SurfaceSettings = SettingsOf<typeof SURFACE_OPTIONS>;

@@ -1,14 +1,15 @@
 // Smooths values at sites or areas into a continuous surface.
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import type { Counts } from "../../input/rates.js";
 import { count, quotedList } from "../../input/wording.js";
 import { requireFullRank } from "../../models/formula/rank.js";
+import { significant } from "../../numerics/rounding.js";
 import { mean } from "../../numerics/vector.js";
 import type { Grid } from "../../spatial/grid.js";
 import { logNormalBayes, reversalWarning } from "../explore/ratios.js";
-import { flagName, parseOptions } from "../options.js";
-import { type Outcome, rounded } from "../workflow/shared.js";
+import { flagName, type OptionsOf, parseOptions } from "../options.js";
+import type { Outcome } from "../result.js";
 import { kernelSmoother, referenceBandwidths } from "./kernel.js";
 import { krige, type VariogramResult } from "./krige.js";
 import type { Estimate } from "./kriging.js";
@@ -16,7 +17,7 @@ import { KRIGING_OPTIONS, SURFACE_OPTIONS, type SurfaceSettings } from "./option
 import { byPlace, readSites, type Sites, type SurfaceInputs } from "./sites.js";
 import { chooseTargets, type Targets } from "./targets.js";
 
-export type SurfaceOptions = SurfaceInputs & z.input<z.ZodObject<typeof SURFACE_OPTIONS>>;
+export type SurfaceOptions = SurfaceInputs & OptionsOf<typeof SURFACE_OPTIONS>;
 
 /** In the data's coordinates. Only kriging has a variance, and a kernel has no prediction far from every site. */
 interface Prediction {
@@ -156,30 +157,30 @@ function findingsOf(result: Omit<SurfaceResult, "findings">, values: readonly nu
   const method = coefficients ? `${kind} kriging` : `The ${options.method} smoother`;
   const findings = [
     `${method} of ${count(values.length, "value")}${nearest ? `, from the ${nearest} nearest,` : ""} predicts from ` +
-      `${rounded(heights[0])} to ${rounded(heights[heights.length - 1])} at ${count(heights.length, "place")}.`,
+      `${significant(heights[0])} to ${significant(heights[heights.length - 1])} at ${count(heights.length, "place")}.`,
   ];
   if (bandwidths)
     findings.push(
-      `The bandwidth is ${rounded(bandwidths[0])}${unit} across and ${rounded(bandwidths[1])}${unit} down.`,
+      `The bandwidth is ${significant(bandwidths[0])}${unit} across and ${significant(bandwidths[1])}${unit} down.`,
     );
   if (variogram) {
     const { model, nugget, partialSill, range } = variogram.fit;
     const rise =
       model === "linear"
-        ? ` and rises by ${rounded(partialSill)} in each ${rounded(range)}${unit}`
-        : `, partial sill ${rounded(partialSill)}${partialSill > 0 ? ` and range ${rounded(range)}${unit}` : ""}`;
-    findings.push(`The ${model} variogram has nugget ${rounded(nugget)}${rise}.`);
+        ? ` and rises by ${significant(partialSill)} in each ${significant(range)}${unit}`
+        : `, partial sill ${significant(partialSill)}${partialSill > 0 ? ` and range ${significant(range)}${unit}` : ""}`;
+    findings.push(`The ${model} variogram has nugget ${significant(nugget)}${rise}.`);
     const { pValue } = variogram;
     if (pValue !== null)
       findings.push(
-        `There is ${pValue <= 0.05 ? "" : "no clear "}evidence of spatial correlation (p = ${rounded(pValue)}).`,
+        `There is ${pValue <= 0.05 ? "" : "no clear "}evidence of spatial correlation (p = ${significant(pValue)}).`,
       );
   }
   const centre = mean(values);
   const spread = (Math.sqrt(mean(values.map((value) => (value - centre) ** 2))) * values.length) / (values.length - 1);
   if (leaveOneOut && leaveOneOut.rmse > 0)
     findings.push(
-      `Predicting each site from the others has an RMSE of ${rounded(leaveOneOut.rmse)}; their plain mean has ${rounded(spread)}.`,
+      `Predicting each site from the others has an RMSE of ${significant(leaveOneOut.rmse)}; their plain mean has ${significant(spread)}.`,
     );
   return findings;
 }

@@ -1,4 +1,5 @@
 // The places where a surface is predicted, and the trend's covariates there and at the sites.
+
 import { InputError } from "../../errors.js";
 import type { PanelFrame } from "../../input/frame.js";
 import { mapOutlines } from "../../input/map.js";
@@ -8,6 +9,7 @@ import type { Design } from "../../models/dataset.js";
 import { buildDesign } from "../../models/formula/design.js";
 import type { Frame } from "../../models/formula/evaluate.js";
 import { columnsIn } from "../../models/formula/syntax.js";
+import { significant } from "../../numerics/rounding.js";
 import type { Point } from "../../spatial/contiguity.js";
 import { boundsOf, cellAt, cellCentre, cellOwners, type Grid, regularGrid } from "../../spatial/grid.js";
 import { EARTH_RADIUS } from "../../spatial/projection.js";
@@ -62,7 +64,7 @@ function gridOver(corners: readonly Point[], sites: Sites, { cells, cellSize }: 
   const longer = Math.max(bounds.east - bounds.west, bounds.north - bounds.south);
   const size =
     cellSize === undefined
-      ? Number((longer / (cells ?? USUAL_CELLS)).toPrecision(3))
+      ? significant(longer / (cells ?? USUAL_CELLS))
       : sites.measure(cellSize, "--cell-size") / unit;
   const grid = regularGrid(bounds, size);
   if (grid.columns * grid.rows > MOST_CELLS)

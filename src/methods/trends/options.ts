@@ -1,6 +1,7 @@
 // The options of trend summaries. They are apart from the method, so that the command line starts without loading it.
+
 import { z } from "zod";
-import { INPUT_OPTIONS, oneOf, text, wholeNumber } from "../options.js";
+import { INPUT_OPTIONS, oneOf, type SettingsOf, text, wholeNumber } from "../options.js";
 
 const { id, time, mapId, dateOrder } = INPUT_OPTIONS;
 const EVENTS_ERROR = "a list of periods or dates";
@@ -26,4 +27,4 @@ export const TRENDS_OPTIONS = {
   clusters: wholeNumber(1, 30).optional().describe("The number of clusters. By default, the silhouette chooses it"),
 };
 
-export type TrendsSettings = z.output<z.ZodObject<typeof TRENDS_OPTIONS>>;
+export type TrendsSettings = SettingsOf<typeof TRENDS_OPTIONS>;

@@ -1,11 +1,12 @@
 // Summarises how risk moved around events, and finds the areas in which it moved alike (Muegge 2025, section 3.4).
-import type { z } from "zod";
+
 import { InputError } from "../../errors.js";
 import { count, list, quote } from "../../input/wording.js";
 import { Cloud } from "../../numerics/clustering/cloud.js";
+import { significant } from "../../numerics/rounding.js";
 import { argmax, mean } from "../../numerics/vector.js";
-import { parseOptions } from "../options.js";
-import { type Outcome, rounded } from "../workflow/shared.js";
+import { type OptionsOf, parseOptions } from "../options.js";
+import type { Outcome } from "../result.js";
 import {
   baselineOf,
   type GroupStep,
@@ -20,7 +21,7 @@ import { readSeries, type Series, type TrendsInputs } from "./series.js";
 import { agreement, type ClusterChoice, clusterSeries, findStragglers, MOST_PAIRED, withoutPoints } from "./shapes.js";
 import { findWindows, periodName, type Window } from "./windows.js";
 
-export type TrendsOptions = TrendsInputs & z.input<z.ZodObject<typeof TRENDS_OPTIONS>>;
+export type TrendsOptions = TrendsInputs & OptionsOf<typeof TRENDS_OPTIONS>;
 
 interface AreaTrend {
   readonly id: string;
@@ -181,13 +182,13 @@ function describeEvent(trend: EventTrends, { threshold }: TrendsSettings): strin
     return lag === null ? `It stays above ${name}.` : `It is down to ${name} at lag ${lag}.`;
   };
   const { silhouette } = choices[clusters.length - 1];
-  const sizes = clusters.map((own) => `${count(own.areas, "area")} peaking at ${rounded(own.peak)}`);
+  const sizes = clusters.map((own) => `${count(own.areas, "area")} peaking at ${significant(own.peak)}`);
   const weak = silhouette !== null && silhouette < WEAK ? ", which is too low to show that the clusters are real" : "";
   return [
     [
-      `From ${periodName(event)}, the median risk peaks at ${rounded(peak)}, at lag ${peakLag}.`,
+      `From ${periodName(event)}, the median risk peaks at ${significant(peak)}, at lag ${peakLag}.`,
       fall(threshold, String(threshold), thresholdLag),
-      fall(baseline, `its earlier ${rounded(baseline ?? 0)}`, baselineLag),
+      fall(baseline, `its earlier ${significant(baseline ?? 0)}`, baselineLag),
     ]
       .flat()
       .join(" "),

@@ -1,18 +1,20 @@
 // Scores a model on rows that it has not seen. They stay in the graph, with their responses blanked.
+
 import { InputError } from "../../errors.js";
 import { count } from "../../input/wording.js";
 import { type Dataset, informativeCells, periodCount } from "../../models/dataset.js";
 import { requireFullRank } from "../../models/formula/rank.js";
 import { RandomStream } from "../../numerics/random.js";
+import { significant } from "../../numerics/rounding.js";
 import { logSumExp, mean, sum } from "../../numerics/vector.js";
 import { observation } from "../analysis.js";
 import { type FitSettings, fitJob } from "../fit.js";
 import type { Job } from "../job.js";
-import { type Inputs, parseOptions } from "../options.js";
-import type { AreaResult } from "../result.js";
-import { HOLDOUT_OPTIONS, type OptionsOf } from "./options.js";
+import { type Inputs, type OptionsOf, parseOptions, splitInputs } from "../options.js";
+import type { AreaResult, Outcome } from "../result.js";
+import { HOLDOUT_OPTIONS } from "./options.js";
 import { centralInterval, replicator } from "./replicates.js";
-import { type Outcome, rounded, splitInputs, startJob } from "./shared.js";
+import { startJob } from "./shared.js";
 
 export type HoldoutOptions = Inputs & OptionsOf<typeof HOLDOUT_OPTIONS>;
 
@@ -54,8 +56,8 @@ export async function holdout(given: HoldoutOptions): Promise<HoldoutResult> {
     split.lastPeriods === undefined ? randomCells(job, split.share) : lastCells(job.dataset, split.lastPeriods);
   const { scores, predictions, converged, warnings } = await predictHeldOut(inputs, job, held);
   const findings = [
-    `On ${count(predictions.length, "held-out row")}, the mean absolute error is ${rounded(scores.mae)}, where the ` +
-      `mean response is ${rounded(mean(predictions.map(({ observed }) => observed)))}.`,
+    `On ${count(predictions.length, "held-out row")}, the mean absolute error is ${significant(scores.mae)}, where the ` +
+      `mean response is ${significant(mean(predictions.map(({ observed }) => observed)))}.`,
     `${Math.round(100 * scores.coverage)}% of them lie within their 95% prediction intervals.`,
   ];
   const all = [...new Set([...job.warnings, ...warnings])];

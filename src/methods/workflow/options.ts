@@ -56,6 +56,3 @@ export const SELECT_OPTIONS = {
     .describe("A term that is never dropped, such as the exposure of interest; repeatable"),
   ...MANY_FITS,
 };
-
-export type OptionsOf<Shape extends z.ZodRawShape> = z.input<z.ZodObject<Shape>>;
-export type SettingsOf<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;

@@ -1,15 +1,18 @@
 // Posterior predictive checks: whether data replicated from a fitted model look like the data themselves.
+
 import { count } from "../../input/wording.js";
 import { type Dataset, informativeCells } from "../../models/dataset.js";
+import { significant } from "../../numerics/rounding.js";
 import { dot, mean, sum } from "../../numerics/vector.js";
 import { neighbourLists } from "../../spatial/graph.js";
 import { observation } from "../analysis.js";
 import { fitJob } from "../fit.js";
-import { type Inputs, parseOptions } from "../options.js";
+import { type Inputs, type OptionsOf, parseOptions, splitInputs } from "../options.js";
+import type { Outcome } from "../result.js";
 import type { Prediction } from "./holdout.js";
-import { type OptionsOf, PREDICTIVE_OPTIONS } from "./options.js";
+import { PREDICTIVE_OPTIONS } from "./options.js";
 import { centralInterval, replicator } from "./replicates.js";
-import { type Outcome, rounded, splitInputs, startJob } from "./shared.js";
+import { startJob } from "./shared.js";
 
 export type PredictiveOptions = Inputs & OptionsOf<typeof PREDICTIVE_OPTIONS>;
 
@@ -61,7 +64,7 @@ export async function predictive(given: PredictiveOptions): Promise<PredictiveRe
       means[draw][index] = own.means[draw];
       responses[draw][index] = own.responses[draw];
     }
-    const pValue = shareAbove(own.responses, () => observed);
+    const pValue = tailShare(own.responses, () => observed);
     rows[cell] = {
       ...observation(job, cell),
       observed,
@@ -81,7 +84,7 @@ export async function predictive(given: PredictiveOptions): Promise<PredictiveRe
   );
   const checks = statistics.map(([statistic], index): PredictiveCheck => {
     const [data, replicas] = [ofData, ofReplicates].map((all) => Float64Array.from(all, (own) => own[index]));
-    const pValue = shareAbove(replicas, (draw) => data[draw]);
+    const pValue = tailShare(replicas, (draw) => data[draw]);
     return { statistic, observed: mean(data), replicated: mean(replicas), ...centralInterval(replicas), pValue };
   });
   return {
@@ -94,7 +97,7 @@ export async function predictive(given: PredictiveOptions): Promise<PredictiveRe
   };
 }
 
-const shareAbove = (values: Float64Array, level: (draw: number) => number) =>
+const tailShare = (values: Float64Array, level: (draw: number) => number) =>
   mean(values.map((value, draw) => (Math.sign(value - level(draw)) + 1) / 2));
 
 /** Residuals are taken on the scale that steadies the variance, so that no large area drowns the rest. */
@@ -153,7 +156,7 @@ function findingsOf(checks: readonly PredictiveCheck[], size: number): string[] 
   }
   return failed.map(
     ({ statistic, observed, replicated, pValue }) =>
-      `The model does not reproduce the ${statistic.replace("_", " ")}: ${rounded(observed)} in the data, and ` +
-      `${rounded(replicated)} in its replicates (p = ${pValue.toFixed(3)}).`,
+      `The model does not reproduce the ${statistic.replace("_", " ")}: ${significant(observed)} in the data, and ` +
+      `${significant(replicated)} in its replicates (p = ${pValue.toFixed(3)}).`,
   );
 }

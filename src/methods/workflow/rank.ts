@@ -1,13 +1,13 @@
 // Ranks fits of the same data by their information criteria, with standard errors from the paired observations.
+
 import { InputError } from "../../errors.js";
 import { HIGH_PARETO_K } from "../../inference/criteria/criteria.js";
 import { meanOf, varianceOf } from "../../inference/diagnostics/moments.js";
 import { count } from "../../input/wording.js";
 import { sum } from "../../numerics/vector.js";
-import { parseOptions } from "../options.js";
-import type { Analysis, AreaResult } from "../result.js";
-import { CRITERIA, type Criterion, type OptionsOf, RANK_OPTIONS } from "./options.js";
-import type { Outcome } from "./shared.js";
+import { type OptionsOf, parseOptions } from "../options.js";
+import type { Analysis, AreaResult, Outcome } from "../result.js";
+import { CRITERIA, type Criterion, RANK_OPTIONS } from "./options.js";
 
 /** The part of an `Analysis` that ranking needs. */
 export interface RankedRun extends Pick<Analysis, "model" | "converged" | "options" | "pointwise"> {

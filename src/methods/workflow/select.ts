@@ -1,4 +1,5 @@
 // Chooses covariates: first by their collinearity, then stepwise by an information criterion of the whole model.
+
 import { InputError } from "../../errors.js";
 import { list, suggestNames } from "../../input/wording.js";
 import type { Dataset, Design } from "../../models/dataset.js";
@@ -7,10 +8,11 @@ import { expressionText } from "../../models/formula/syntax.js";
 import { expandTerms } from "../../models/formula/terms.js";
 import { argmax } from "../../numerics/vector.js";
 import { fitJob } from "../fit.js";
-import { type Inputs, parseOptions } from "../options.js";
+import { type Inputs, type OptionsOf, parseOptions, type SettingsOf, splitInputs } from "../options.js";
+import type { Outcome } from "../result.js";
 import { inflationFactors } from "./inflation.js";
-import { type OptionsOf, SELECT_OPTIONS, type SettingsOf } from "./options.js";
-import { type Outcome, splitInputs, startJob } from "./shared.js";
+import { SELECT_OPTIONS } from "./options.js";
+import { startJob } from "./shared.js";
 
 export type SelectOptions = Inputs & OptionsOf<typeof SELECT_OPTIONS>;
 

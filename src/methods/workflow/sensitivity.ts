@@ -1,13 +1,14 @@
 // Refits a model under a range of priors, to show which conclusions depend on the choice.
+
 import { InputError } from "../../errors.js";
 import { Priors } from "../../models/priors.js";
 import { argmax } from "../../numerics/vector.js";
 import { fitJob } from "../fit.js";
-import { type Inputs, parseOptions } from "../options.js";
-import type { ModelResult, Risk } from "../result.js";
+import { type Inputs, type OptionsOf, parseOptions, splitInputs } from "../options.js";
+import type { ModelResult, Outcome, Risk } from "../result.js";
 import { predictHeldOut, randomCells } from "./holdout.js";
-import { type OptionsOf, SENSITIVITY_OPTIONS } from "./options.js";
-import { type Outcome, splitInputs, startJob } from "./shared.js";
+import { SENSITIVITY_OPTIONS } from "./options.js";
+import { startJob } from "./shared.js";
 
 export type SensitivityOptions = Inputs & OptionsOf<typeof SENSITIVITY_OPTIONS>;
 

@@ -1,18 +1,8 @@
-// What the steps of the workflow share: starting a fit, and the common part of their results.
+// Starts the fits that the steps of the workflow make.
 import type { Dataset } from "../../models/dataset.js";
 import type { FitSettings } from "../fit.js";
 import { Job } from "../job.js";
 import type { Inputs } from "../options.js";
-
-export interface Outcome {
-  /** The result in plain words, most important first. */
-  readonly findings: readonly string[];
-  readonly warnings: readonly string[];
-  /** Whether every fit converged, or passed the Laplace method's tests. */
-  readonly converged: boolean;
-  /** Every option, with the defaults filled in. */
-  readonly options: Readonly<Record<string, unknown>>;
-}
 
 export type ModelSettings = Omit<FitSettings, "saveDraws">;
 
@@ -20,16 +10,3 @@ export type ModelSettings = Omit<FitSettings, "saveDraws">;
 export function startJob(inputs: Inputs, settings: ModelSettings, dataset?: Dataset): Job<FitSettings> {
   return new Job(inputs, { ...settings, saveDraws: "parameters" }, dataset);
 }
-
-export function splitInputs<Options extends Inputs>({
-  data,
-  map,
-  neighbours,
-  onProgress,
-  signal,
-  ...options
-}: Options) {
-  return { inputs: { data, map, neighbours, onProgress, signal }, options };
-}
-
-export const rounded = (value: number): number => Number(value.toPrecision(3));

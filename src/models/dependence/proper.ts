@@ -1,29 +1,28 @@
 // Conditional autoregressions of full rank, each with a parameter for its strength. L is the graph's Laplacian.
+
 import { logDeterminant } from "../../numerics/cholesky.js";
 import { identity, type SparseMatrix } from "../../numerics/sparse.js";
-import { tabulate } from "../../numerics/tabulate.js";
 import { type AreaGraph, fullMask, neighbourLists } from "../../spatial/graph.js";
 import { laplacian } from "../../spatial/laplacian.js";
 import { pencilOf } from "../../spatial/pencil.js";
 import { shared } from "../../tensor/operations.js";
-import { interpolate } from "../../tensor/table.js";
 import { constant, datum, type Tensor } from "../../tensor/tensor.js";
 import { type FreeValues, logOf, type Positive, type Proportion } from "../hyperparameter.js";
-import { DETERMINANT_GRID } from "../terms/precision.js";
 import { diagonal } from "./algebra.js";
 import type { Dependence } from "./dependence.js";
+import { determinantTable } from "./determinants.js";
 
 /** t => log det(e^t L + diag(ridges)), tabulated. */
-function determinantTable(matrix: SparseMatrix, ridges: ArrayLike<number>): (logRatio: Tensor) => Tensor {
-  const { pattern, factor } = pencilOf(matrix);
-  const at = (logRatio: number) =>
-    logDeterminant(
-      pattern,
-      factor(Math.exp(logRatio), (area) => ridges[area]),
-    );
-  const { start, step, refinement } = DETERMINANT_GRID;
-  const table = shared(tabulate(at, DETERMINANT_GRID));
-  return (logRatio) => interpolate({ start, spacing: step / refinement }, table, logRatio);
+function ridgedTable(matrix: SparseMatrix, ridges: ArrayLike<number>): (logRatio: Tensor) => Tensor {
+  return determinantTable(
+    shared(pencilOf(matrix)),
+    ({ pattern, factor }) =>
+      (weight) =>
+        logDeterminant(
+          pattern,
+          factor(weight, (area) => ridges[area]),
+        ),
+  );
 }
 
 /** ρL + (1 - ρ) diag(ridges), plus ρ for each of the `islands`. */
@@ -48,7 +47,7 @@ function blend(
     );
     return { size, hyperparameters: [], parts: parts.slice(rho > 0 ? 0 : 1), logDeterminant: () => value };
   }
-  const table = determinantTable(matrix, ridges);
+  const table = ridgedTable(matrix, ridges);
   const [value, complement] = [rho.value, rho.complement].map((map) => (free: FreeValues) => map(free(rho)));
   return {
     size,
@@ -75,7 +74,7 @@ export function properCar(graph: AreaGraph, rho: Proportion | number): Dependenc
 export function properBesag(graph: AreaGraph, ridge: Positive): Dependence {
   const size = graph.ids.length;
   const matrix = laplacian(graph, fullMask(graph));
-  const table = determinantTable(matrix, new Float64Array(size).fill(1));
+  const table = ridgedTable(matrix, new Float64Array(size).fill(1));
   return {
     size,
     hyperparameters: [ridge],

@@ -1,4 +1,5 @@
 // Builds the model matrix from a formula's terms, with R's treatment contrasts, column order and names.
+import { significant } from "../../numerics/rounding.js";
 import type { Design } from "../dataset.js";
 import { evaluate, type Frame, requireComplete } from "./evaluate.js";
 import { type Expression, expressionText, formulaError, isCallTo, plainArguments } from "./syntax.js";
@@ -89,7 +90,7 @@ function readVariable(expression: Expression, frame: Frame): Variable {
   requireComplete(inner, frame);
   if (!declared) return { name, values, levels: null };
   // Like R, tell levels apart by 15 digits, so that rounding in the last bit makes no new level.
-  const label = (value: number) => String(Number(value.toPrecision(15)));
+  const label = (value: number) => String(significant(value, 15));
   return factor(name, Array.from(values, label), [...new Set(Array.from(new Set(values.toSorted()), label))]);
 }
 

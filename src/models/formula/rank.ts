@@ -1,5 +1,5 @@
 // Checks that the data can tell a design's coefficients apart, and names those that it cannot.
-import { addScaled, dot } from "../../numerics/vector.js";
+import { dot, removeProjections } from "../../numerics/vector.js";
 import type { Design } from "../dataset.js";
 import { formulaError } from "./syntax.js";
 
@@ -41,19 +41,6 @@ export function requireFullRank(design: Design, cells: readonly number[]): void 
     basis.push(rest.map((value) => value / remainder));
     triangle.push([...weights, remainder]);
   });
-}
-
-/** Makes `vector` orthogonal to the basis and returns its coordinates there. A second pass removes the rounding. */
-export function removeProjections(vector: Float64Array, basis: readonly Float64Array[]): number[] {
-  const weights = basis.map(() => 0);
-  for (let pass = 0; pass < 2; pass++) {
-    basis.forEach((direction, index) => {
-      const weight = dot(direction, vector);
-      addScaled(vector, -weight, direction);
-      weights[index] += weight;
-    });
-  }
-  return weights;
 }
 
 /** The length that each earlier column contributes to a redundant one, by back substitution. */

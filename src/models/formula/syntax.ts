@@ -1,5 +1,7 @@
 // The syntax tree of a formula, and its text as R prints it, which is what names a coefficient.
+
 import { InputError } from "../../errors.js";
+import { significant } from "../../numerics/rounding.js";
 import type { EffectKind } from "../dataset.js";
 
 export type Operator = "+" | "-" | "*" | "/" | ":" | "^";
@@ -74,7 +76,7 @@ export function expressionText(expression: Expression): string {
 
 /** R keeps 15 digits, and uses an exponent only where that is shorter: 10000, but 1e+05. */
 function numberText(value: number): string {
-  const rounded = Number(value.toPrecision(15));
+  const rounded = significant(value, 15);
   const [mantissa, exponent] = rounded.toExponential().split("e");
   const scientific = `${mantissa}e${exponent[0]}${exponent.slice(1).padStart(2, "0")}`;
   const fixed = String(rounded);

@@ -1,10 +1,11 @@
 // Successes out of known trials, with log odds offset + predictor.
+
 import { logGamma } from "../../numerics/gamma.js";
+import { expit, logit } from "../../numerics/logistic.js";
 import { binomial as binomialVariate } from "../../numerics/variates.js";
 import { data } from "../../tensor/tensor.js";
 import { type Dataset, isInformative } from "../dataset.js";
 import type { Likelihood } from "../term.js";
-import { expit, logit } from "./logistic.js";
 
 export function binomial(dataset: Dataset): Likelihood {
   const vectors = Array.from({ length: 6 }, () => new Float64Array(dataset.response.length));

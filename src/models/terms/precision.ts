@@ -2,12 +2,11 @@
 
 import type { SparseMatrix } from "../../numerics/sparse.js";
 import { identity } from "../../numerics/sparse.js";
-import { tabulate } from "../../numerics/tabulate.js";
 import { type AreaGraph, type EdgeMask, fullMask } from "../../spatial/graph.js";
 import { laplacian, laplacianLogDeterminant } from "../../spatial/laplacian.js";
 import { mapSource, type Source, shared } from "../../tensor/operations.js";
-import { interpolate } from "../../tensor/table.js";
 import { constant, data, type Tensor } from "../../tensor/tensor.js";
+import { determinantTable } from "../dependence/determinants.js";
 import type { FreeValues, Hyperparameter, Proportion } from "../hyperparameter.js";
 
 export interface PrecisionPart {
@@ -46,19 +45,14 @@ export function fixedPrecision(
   };
 }
 
-// log det(I + e^t L) is analytic within π of the real t axis, so samples 0.75 apart fix it to about 1e-6 an area.
-// Outside this range it is straight to the same accuracy.
-export const DETERMINANT_GRID = { start: -15, step: 0.75, intervals: 42, refinement: 8 };
-
 /** Leroux's ρL + (1 - ρ)I, with ρ estimated. */
 export function estimatedPrecision(graph: AreaGraph, masks: Source<EdgeMask>, rho: Proportion): SpatialPrecision {
   const areas = graph.ids.length;
   const unit = identity(areas);
-  const tables = mapSource(masks, (mask) => {
+  const table = determinantTable(masks, (mask) => {
     const logDeterminant = laplacianLogDeterminant(graph, mask);
-    return tabulate((logOdds) => logDeterminant(Math.exp(logOdds), 1), DETERMINANT_GRID);
+    return (weight) => logDeterminant(weight, 1);
   });
-  const knots = { start: DETERMINANT_GRID.start, spacing: DETERMINANT_GRID.step / DETERMINANT_GRID.refinement };
   // Every period asks for the determinant, and a copy of its graph for each would be slow to differentiate.
   const known = new WeakMap<Tensor, Tensor>();
   const logComplement = (free: FreeValues) => rho.complement(free(rho)).log();
@@ -75,7 +69,7 @@ export function estimatedPrecision(graph: AreaGraph, masks: Source<EdgeMask>, rh
     ],
     logDeterminant(free) {
       const logOdds = rho.value(free(rho)).log().minus(logComplement(free));
-      const value = known.get(free(rho)) ?? interpolate(knots, tables, logOdds).plus(logComplement(free).times(areas));
+      const value = known.get(free(rho)) ?? table(logOdds).plus(logComplement(free).times(areas));
       known.set(free(rho), value);
       return value;
     },

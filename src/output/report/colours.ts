@@ -1,7 +1,8 @@
 // Sorts values into classes of colour, and draws the key. Every scheme can be read with the common colour blindnesses.
+
 import { scaleLinear } from "d3-scale";
 import { interpolateBlues, interpolateViridis, interpolateYlGnBu, schemePuOr, schemeRdBu } from "d3-scale-chromatic";
-import { expit, logit } from "../../models/likelihoods/logistic.js";
+import { expit, logit } from "../../numerics/logistic.js";
 import { quantilesOf } from "../../numerics/quantiles.js";
 import type { Drawing } from "./figure.js";
 import { CHARACTER_WIDTH, clipped, label, tag } from "./markup.js";

@@ -1,8 +1,9 @@
 // Readies numbers to be shown: their range, their digits and their text.
+import { significant } from "../../numerics/rounding.js";
 
 /** A number to so many significant digits, but never short of its units. */
 export function rounded(value: number, digits = 3): number {
-  return Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
+  return Math.abs(value) >= 10 ** digits ? Math.round(value) : significant(value, digits);
 }
 
 export function numberText(value: number, digits = 3): string {

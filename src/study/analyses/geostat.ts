@@ -1,7 +1,6 @@
-// The geostatistical commands and the forecast as analyses in a study, and their scores.
+// The geostatistical commands as analyses in a study, and their scores.
 import { InputError } from "../../errors.js";
 import type { AreaMap } from "../../input/map.js";
-import { FORECAST_OPTIONS } from "../../methods/forecast/options.js";
 import type { MisalignedResult } from "../../methods/geostat/misaligned.js";
 import { FIELD_OPTIONS, MISALIGNED_OPTIONS, SDA_OPTIONS } from "../../methods/geostat/options.js";
 import type { Estimate, SdaResult, Surface } from "../../methods/geostat/result.js";
@@ -173,32 +172,6 @@ const misalignedAnalysis = defineAnalysis({
   },
 });
 
-const { choose, validation, test, threshold, rule, missCost, cutoff } = FORECAST_OPTIONS;
-
-const forecastAnalysis = defineAnalysis({
-  options: { choose, validation, test, threshold, rule, missCost, cutoff },
-  async run({ simulation: { tables, columns }, run: { seed } }, settings) {
-    const { forecast } = await import("../../methods/forecast/forecast.js");
-    return forecast({ data: tables.data, ...columns, time: columns.time ?? "time", seed, ...settings });
-  },
-  scores: {
-    auc: { label: "Area under the ROC curve", isMain: true, ideal: 1, of: ({ performance }) => performance.test.auc },
-    sensitivity: {
-      label: "Sensitivity",
-      isMain: true,
-      ideal: 1,
-      of: ({ performance }) => performance.test.sensitivity,
-    },
-    specificity: {
-      label: "Specificity",
-      isMain: true,
-      ideal: 1,
-      of: ({ performance }) => performance.test.specificity,
-    },
-    brier: { label: "Brier score", ideal: 0, of: ({ performance }) => performance.test.brier },
-  },
-});
-
 export const geostat: StudyParts = {
-  analyses: { sda: sdaAnalysis, misaligned: misalignedAnalysis, forecast: forecastAnalysis },
+  analyses: { sda: sdaAnalysis, misaligned: misalignedAnalysis },
 };

@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import type { Region } from "../region.js";
 
-export function requireFreeId({ id }: Region, columns: readonly string[]): void {
+export function requireFreeId({ id }: Pick<Region, "id">, columns: readonly string[]): void {
   if (columns.includes(id))
     throw new InputError(`--id ${id} is the name of a simulated column. Name the map's ids with --map-id instead.`);
 }

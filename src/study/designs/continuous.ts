@@ -1,15 +1,18 @@
-// Data by area from a continuous field: the two simulation studies of Johnson (2020), and monthly counts to forecast.
+// Data by area from a continuous field: the two simulation studies of Johnson (2020).
+
 import { InputError } from "../../errors.js";
 import { Terrain } from "../../input/terrain.js";
 import { wholeNumber } from "../../methods/options.js";
 import { deriveKey, type Key, RandomStream } from "../../numerics/random.js";
+import { significant } from "../../numerics/rounding.js";
 import { poisson } from "../../numerics/variates.js";
 import { mean, sum } from "../../numerics/vector.js";
 import { cellCentre, cellOwners, type Grid, regularGrid } from "../../spatial/grid.js";
 import { Torus } from "../../spatial/torus.js";
 import { defineDesign, type StudyParts } from "../parts.js";
 import type { Region } from "../region.js";
-import { between, periodsOption } from "./counts.js";
+import { requireFreeId } from "./columns.js";
+import { between } from "./counts.js";
 import { normals } from "./fields.js";
 
 const MOST_CELLS = 250_000;
@@ -37,8 +40,7 @@ export const LIVERPOOL = {
 /** A grid over the region's map, with each area's cells and a source of exponential fields. */
 function gridded({ map, mapId, id }: Region, cellSize: number, columns: readonly string[], blocks = 1) {
   if (!map) throw new InputError("A continuous field needs the areas' polygons. Give --map or --grid.");
-  if (columns.includes(id))
-    throw new InputError(`--id ${id} is the name of a simulated column. Name the map's ids with --map-id instead.`);
+  requireFreeId({ id }, columns);
   const terrain = new Terrain(map, mapId, []);
   const [across, up] = terrain.scale();
   const coarse = regularGrid(terrain.bounds, (blocks * cellSize) / up);
@@ -104,7 +106,7 @@ const cox = defineDesign({
     const stream = new RandomStream(deriveKey(streams.own, "counts"));
     const everyone = sum(sizes);
     const areas = members.map((cells, area) => ({
-      expected: Number(((cases * sizes[area]) / everyone).toPrecision(6)),
+      expected: significant((cases * sizes[area]) / everyone, 6),
       risk: sum(cells.map((cell) => density[cell] * risks[cell])) / totals[area],
     }));
     const { id } = region;
@@ -172,48 +174,4 @@ const misaligned = defineDesign({
   },
 });
 
-/** Rates follow the cold, PM10, income and age. Each of the first three has a stand-in that merely resembles it. */
-const monthly = defineDesign({
-  options: {
-    periods: periodsOption(3, 72),
-    rate: between(1e-9, 1)
-      .default(0.0006)
-      .describe("The monthly rate for each person, where the covariates are average"),
-    noiseSd: between(0, 5).default(0.5).describe("The standard deviation of each cell's own effect"),
-  },
-  generate({ graph, id }, { periods, rate, noiseSd }, streams) {
-    const stream = new RandomStream(streams.own);
-    const like = (value: number) => 0.6 * value + 0.8 * stream.normal();
-    const areas = graph.ids.map((name) => {
-      const income = stream.normal();
-      return {
-        [id]: name,
-        population: 1000 + stream.integer(700),
-        over75: stream.normal(),
-        income,
-        housing: like(income),
-      };
-    });
-    const cells = Array.from({ length: periods }, (_, period) => {
-      const season = -1.2 * Math.cos((2 * Math.PI * period) / 12) + 0.4 * stream.normal();
-      return areas.map((area) => {
-        const [tmin, pm10] = [season + 0.3 * stream.normal(), stream.normal()];
-        const risk =
-          rate *
-          Math.exp(-0.2 * tmin + 0.15 * pm10 + 0.45 * area.income + 0.2 * area.over75 + noiseSd * stream.normal());
-        const place = { [id]: area[id], time: period + 1 };
-        const counts = { observed: poisson(stream, area.population * risk), ...area };
-        return {
-          data: { ...place, ...counts, tmin, humidity: like(tmin), pm10, no2: like(pm10) },
-          truth: { ...place, risk },
-        };
-      });
-    }).flat();
-    return {
-      tables: { data: cells.map(({ data }) => data), truth: cells.map(({ truth }) => truth) },
-      columns: { id, time: "time", formula: "observed ~ offset(log(population)) + over75" },
-    };
-  },
-});
-
-export const continuous: StudyParts = { designs: { cox, misaligned, monthly } };
+export const continuous: StudyParts = { designs: { cox, misaligned } };

@@ -1,11 +1,14 @@
 // Expected counts for a design, and Poisson counts from them and the true risks.
+
 import { z } from "zod";
 import { InputError } from "../../errors.js";
 import { wholeNumber } from "../../methods/options.js";
 import { deriveKey, RandomStream } from "../../numerics/random.js";
+import { significant } from "../../numerics/rounding.js";
 import { poisson } from "../../numerics/variates.js";
 import type { Simulation, Streams } from "../parts.js";
 import { COUNT_FORMULA, type Region } from "../region.js";
+import { requireFreeId } from "./columns.js";
 import { normals } from "./fields.js";
 
 const EXPECTED_ERROR = 'a number above 0, a range such as "50-100", or "real"';
@@ -73,16 +76,14 @@ export function poissonCounts(
 ): Simulation {
   const { graph, id } = region;
   const periods = logRisks.length;
-  if (["time", "observed", "expected", "risk", "cluster"].includes(id)) {
-    throw new InputError(`--id ${id} is the name of a simulated column. Name the map's ids with --map-id instead.`);
-  }
+  requireFreeId(region, ["time", "observed", "expected", "risk", "cluster"]);
   const sizes = expectedCounts(region, expected, periods, streams);
   const stream = new RandomStream(deriveKey(streams.own, "counts"));
   const lowest = levels?.flatMap((own) => [...own]).reduce((least, level) => Math.min(least, level)) ?? 0;
   const cells = logRisks.flatMap((own, period) =>
     graph.ids.map((name, area) => {
       const place = { [id]: name, ...(periods > 1 && { time: period + 1 }) };
-      const [size, risk] = [Number((sizes[period][area] / divisor).toPrecision(DIGITS)), Math.exp(own[area])];
+      const [size, risk] = [significant(sizes[period][area] / divisor, DIGITS), Math.exp(own[area])];
       if (!(size * risk < 1e12)) {
         throw new InputError(`Area ${name} would have about ${size * risk} cases. Use smaller variances or steps.`);
       }

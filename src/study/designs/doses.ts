@@ -1,5 +1,7 @@
 // The vaccinations of Muegge (2025, section B.6): who goes on to a second dose and a third, by sex, age and area.
+
 import { bym2Field } from "../../models/outlying.js";
+import { expit } from "../../numerics/logistic.js";
 import { deriveKey, RandomStream } from "../../numerics/random.js";
 import { binomial } from "../../numerics/variates.js";
 import { sum } from "../../numerics/vector.js";
@@ -52,7 +54,7 @@ const design = defineDesign({
       return ages.flatMap((ageEffect, band) =>
         graph.ids.map((name, area) => {
           const place = { [id]: name, stratum: group * ages.length + band + 1 };
-          const risk = 1 / (1 + Math.exp(-level - ageEffect - areas[area]));
+          const risk = expit(level + ageEffect + areas[area]);
           const eligible = vaccinated[sex][band][area];
           const continued = binomial(stream, eligible, risk);
           vaccinated[sex][band][area] = continued;

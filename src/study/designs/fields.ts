@@ -1,11 +1,12 @@
 // Draws Gaussian fields over areas, and autoregressions of them over time.
-import { analyse, colour, factorise } from "../../numerics/cholesky.js";
+
+import { colour } from "../../numerics/cholesky.js";
 import { fillReducingOrder } from "../../numerics/ordering.js";
 import type { RandomStream } from "../../numerics/random.js";
-import { forEachEntry } from "../../numerics/sparse.js";
 import { addScaled, mean } from "../../numerics/vector.js";
 import { type AreaGraph, fullMask, neighbourLists } from "../../spatial/graph.js";
 import { laplacian } from "../../spatial/laplacian.js";
+import { pencilOf } from "../../spatial/pencil.js";
 
 export const normals = (stream: RandomStream, length: number): Float64Array =>
   Float64Array.from({ length }, () => stream.normal());
@@ -22,15 +23,10 @@ export function lerouxField(
   stream: RandomStream,
   mask = fullMask(graph),
 ): () => Float64Array {
-  const precision = laplacian(graph, mask, rho, 1 - rho);
-  const rows: number[] = [];
-  forEachEntry(precision, (row) => rows.push(row));
-  const order = fillReducingOrder(neighbourLists(graph));
-  const { pattern, slots } = analyse(order, Int32Array.from(rows), precision.indices);
-  const factor = new Float64Array(pattern.rows.length);
-  for (const [entry, slot] of slots.entries()) factor[slot] = precision.values[entry];
-  if (!factorise(pattern, factor)) throw new Error(`The Leroux precision is singular at rho = ${rho}.`);
-  return () => colour(pattern, factor, normals(stream, graph.ids.length)).map((value) => value * Math.sqrt(tau2));
+  const pencil = pencilOf(laplacian(graph, mask), fillReducingOrder(neighbourLists(graph)));
+  const factor = pencil.factor(rho, 1 - rho);
+  return () =>
+    colour(pencil.pattern, factor, normals(stream, graph.ids.length)).map((value) => value * Math.sqrt(tau2));
 }
 
 /** The first period is an innovation, and each later one is `alpha` times the last plus an innovation. */

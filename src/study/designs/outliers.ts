@@ -1,8 +1,11 @@
 // The maps of Muegge (2025, section 5.4): a smooth surface, with single areas moved off it.
+
 import { InputError } from "../../errors.js";
 import { oneOf, wholeNumber } from "../../methods/options.js";
 import { chooseLinks } from "../../methods/outliers/graphs.js";
+import { expit } from "../../numerics/logistic.js";
 import { deriveKey, RandomStream } from "../../numerics/random.js";
+import { significant } from "../../numerics/rounding.js";
 import { binomial, poisson } from "../../numerics/variates.js";
 import { mean } from "../../numerics/vector.js";
 import { type AreaGraph, neighbourLists } from "../../spatial/graph.js";
@@ -14,7 +17,6 @@ import { centred, lerouxField, normals } from "./fields.js";
 
 /** The thesis's log odds of asthma, and the spread of populations like those of its areas in Liverpool. */
 const [LOG_ODDS, LOG_SD] = [-2.73, 0.25];
-const expit = (value: number) => 1 / (1 + Math.exp(-value));
 
 /** The ten nearest areas where there is a map, as in the thesis, and otherwise the region's neighbours. */
 export const nearby = ({ graph, map, id, mapId }: Region): AreaGraph =>
@@ -52,7 +54,7 @@ const design = defineDesign({
       const side = field[area] >= mean(borders[area].map((other) => field[other])) ? 1 : -1;
       const effect = field[area] + (picked.has(area) ? side * settings.shift : 0);
       const trials = Math.max(1, Math.round(settings.population * Math.exp(LOG_SD * sizes[area])));
-      const expected = Number((trials * expit(LOG_ODDS)).toPrecision(6));
+      const expected = significant(trials * expit(LOG_ODDS), 6);
       const risk = settings.family === "binomial" ? expit(LOG_ODDS + effect) : Math.exp(effect);
       const counts =
         settings.family === "binomial"

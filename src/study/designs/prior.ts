@@ -1,7 +1,6 @@
 // Data drawn from a model's own prior, for simulation-based calibration. Nothing here uses the models' code, so that a
 // mistake in their densities cannot cancel out.
-import type { z } from "zod";
-import { rho } from "../../methods/options.js";
+import { rho, type SettingsOf } from "../../methods/options.js";
 import { deriveKey, RandomStream } from "../../numerics/random.js";
 import { gamma } from "../../numerics/variates.js";
 import { mean, sum } from "../../numerics/vector.js";
@@ -30,7 +29,7 @@ interface Draw {
 /** Draws what the models share. `effects` gives each period's random effects, and the further true parameters. */
 function fromPrior(
   region: Region,
-  settings: z.output<z.ZodObject<typeof OPTIONS>>,
+  settings: SettingsOf<typeof OPTIONS>,
   streams: Streams,
   effects: (draw: Draw) => { fields: Float64Array[]; parameters?: Record<string, number>; model?: string },
 ): Simulation {

@@ -1,0 +1,3 @@
+// Rounds numbers for messages and files.
+
+export const significant = (value: number, digits = 3): number => Number(value.toPrecision(digits));
