@@ -15,7 +15,8 @@ import { maskFromLabels } from "../src/spatial/graph.js";
 import { totalVariation } from "../test/support/glasgow.js";
 import { gridGraph, syntheticDataset } from "../test/support/problems.js";
 
-const [SIDE, EXPECTED, RHO, DRAWS] = [36, 0.5, 0.9, 6000];
+/** With this many draws, chance alone puts the worst tempered chain about 0.02 from the truth, well inside the limit. */
+const [SIDE, EXPECTED, RHO, DRAWS] = [36, 0.5, 0.9, 24_000];
 /** The prior weights are set so that this is the exact posterior. */
 const EXACT = [0.4, 0.3, 0.2, 0.1];
 
@@ -109,15 +110,25 @@ export async function validate(): Promise<boolean> {
       changes,
       run.assessment.verdict(400, ["candidate"]).ess.value,
       worst,
+      Math.max(
+        ...run.assessment.candidates[0].map(
+          ({ probability, mcse }, index) => Math.abs(probability - EXACT[index]) / mcse,
+        ),
+      ),
     ]);
   }
   const header = [
     "`--temperatures`",
     "Rungs",
-    "Changes of candidate a draw",
+    "Changes of candidate a kept draw",
     "Least ESS of a candidate",
     "Worst chain's total variation",
+    "Largest pooled error, in standard errors",
   ];
-  printTable(`Sparse counts on ${graph.ids.length} areas (limit 0.05 when tempered)`, header, rows);
-  return rows[1][1] > 1 && rows[1][4] < 0.05;
+  printTable(
+    `Sparse counts on ${graph.ids.length} areas (limits when tempered: 0.05, and 3.5 standard errors)`,
+    header,
+    rows,
+  );
+  return rows[1][1] > 1 && rows[1][4] < 0.05 && rows[1][5] < 3.5;
 }
