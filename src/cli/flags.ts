@@ -86,7 +86,7 @@ export async function readConfig(path: string): Promise<{ key: string; name: str
   }));
   // A later version may have options that this one lacks, and then the version is the fault to report.
   const version = entries.find(({ name }) => name === "format-version")?.value ?? CONFIG_VERSION;
-  if (String(version) !== String(CONFIG_VERSION)) {
+  if (version !== CONFIG_VERSION && version !== String(CONFIG_VERSION)) {
     throw new InputError(
       `${path} has format_version ${JSON.stringify(version)}, and this release reads ${CONFIG_VERSION}. Update arealis.`,
     );

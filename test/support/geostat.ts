@@ -6,14 +6,14 @@ import { readTable } from "../../src/input/table.js";
 import { parseOptions } from "../../src/methods/options.js";
 import { deriveKey, seedKey } from "../../src/numerics/random.js";
 import { rasterFrom, squaresMap } from "../../src/study/analyses/geostat.js";
-import { continuous } from "../../src/study/designs/continuous.js";
 import { loadRegion } from "../../src/study/region.js";
+import { DESIGNS } from "../../src/study/registry.js";
 import { dataPath } from "./reference.js";
 
 /** A design's data on a grid of kilometre squares, with the inputs that analyse them. */
 export async function simulated(design, grid, options = {}, replicate = 1) {
   const { region } = await loadRegion({ grid });
-  const { generate, options: shape } = continuous.designs[design];
+  const { generate, options: shape } = DESIGNS[design];
   const streams = { shared: seedKey(1), own: deriveKey(seedKey(1), design, replicate) };
   const simulation = generate(region, parseOptions(shape, options), streams);
   const { tables, columns } = simulation;
