@@ -31,7 +31,7 @@ const choicesOf = ({ items, enum: choices }: Flag["schema"]) =>
 export function yargsOptions(
   shape: z.ZodRawShape,
   groupOf: (option: string) => string,
-  hidden = false,
+  hidden: boolean,
 ): Record<string, Options> {
   const entries = [...flagsOf(shape)].map(([name, { option, schema }]): [string, Options] => {
     const choices = choicesOf(schema);

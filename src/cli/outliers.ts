@@ -44,7 +44,10 @@ const scoring = folderCommand({
 
 export const outliersCommand: CommandModule = {
   ...fitting,
-  builder: (parser) => (fitting.builder as (own: Argv) => Argv)(parser).options(yargsOptions(MODE, groupOf)),
+  builder: (parser, wantsHelp = true) =>
+    (fitting.builder as (own: Argv, wantsHelp: boolean) => Argv)(parser, wantsHelp).options(
+      yargsOptions(MODE, groupOf, !wantsHelp),
+    ),
   async handler(given) {
     const { [SCORES_ONLY]: asked, ...others } = given;
     const config = typeof given.config === "string" ? await readConfig(given.config) : [];

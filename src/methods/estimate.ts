@@ -42,7 +42,7 @@ const MOST_SAVED_RISKS = 1e7;
 
 export async function estimate(
   job: Job,
-  { name, model, weights = [1], rows = [], temperatures }: EstimateRequest,
+  { name, model, weights = [1], rows, temperatures }: EstimateRequest,
 ): Promise<Estimate> {
   const { settings, onProgress } = job;
   const started = process.cpuUsage();
@@ -56,11 +56,15 @@ export async function estimate(
     journal: job.journal,
   });
   job.samplingCpuSeconds += cpuSeconds(run.cpuAtLastDraw) - cpuSeconds(started);
+  return summariseRun(job, run, name, rows);
+}
 
+/** A run may record more cells than the data have. Those are diagnosed, but not reported. */
+export function summariseRun(job: Job, run: Run, name: string, rows: EstimateRequest["rows"] = []): Estimate {
   const { warnings, ...diagnosis } = diagnose(job, run, name);
   const predictor = (cell: number) => run.draws.predictor(cell);
   const { risks, saved, warnings: unsaved } = readRisks(job, run);
-  const { parameterNames } = posterior;
+  const { parameterNames } = run.posterior;
   const byName = <Value>(value: (index: number) => Value) =>
     Object.fromEntries(parameterNames.map((parameter, index) => [parameter, value(index)]));
   const draws: SavedDraws = {
@@ -111,7 +115,8 @@ function readRisks(job: Job, { draws, assessment, posterior }: Run) {
   const values = new Float64Array(draws.chains * draws.length);
   const { save, warnings } = savingRisks(job, values.length);
   const byCell: Float32Array[] = [];
-  const risks = assessment.risks().map(({ mean, sd, median, lower, upper }, cell): Risk => {
+  const summaries = assessment.risks().slice(0, job.dataset.response.length);
+  const risks = summaries.map(({ mean, sd, median, lower, upper }, cell): Risk => {
     toRisks(posterior.likelihood, cell, draws.predictor(cell, values));
     if (save) byCell.push(new Float32Array(values));
     return { mean, sd, median, lower, upper, ...exceedancesOf(job, (level) => shareAbove(values, level)) };

@@ -30,6 +30,7 @@ export function oneOf<const Choices extends readonly string[]>(choices: Choices)
 }
 
 export const positive = () => z.number({ error: "a number above 0" }).positive({ error: "a number above 0" });
+export const numbers = () => z.array(z.number({ error: "a list of numbers" }), { error: "a list of numbers" });
 export const flag = () => z.boolean({ error: "true or false" });
 export const text = () => z.string({ error: "some text" }).min(1, { error: "some text" });
 
@@ -69,8 +70,7 @@ export const RUN_OPTIONS = {
     .default([])
     .describe('A prior, such as "tau2=inverse-gamma(1, 0.01)" or "beta=normal(0, 10)"; repeatable'),
   threshold: z.number({ error: "a number" }).optional().describe("The risk that exceedance is measured against"),
-  exceedance: z
-    .array(z.number({ error: "a list of numbers" }), { error: "a list of numbers" })
+  exceedance: numbers()
     .optional()
     .describe("Further thresholds, such as 1.2,1.5, each of which adds a column to areas.csv"),
   seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1).describe("The same seed and backend give the same numbers"),

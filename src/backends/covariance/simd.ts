@@ -1,4 +1,5 @@
 // Runs the SIMD covariance kernel on one thread's share of the rows. It is also the entry point of a worker.
+import { writeConstants } from "../../../kernels/assembler.js";
 import {
   type CorrelationForm,
   covarianceModule,
@@ -31,7 +32,7 @@ function start(form: CorrelationForm, bytes: number): { kernel: MeansKernel; num
   compiled.set(form, own);
   const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / 65536) });
   const numbers = new Float64Array(memory.buffer);
-  for (const [value, address] of own.constants) numbers[address / 8] = Number(value);
+  writeConstants(own.constants, memory);
   return { numbers, kernel: new WebAssembly.Instance(own.module, { host: { memory } }).exports.means as MeansKernel };
 }
 

@@ -1,21 +1,19 @@
 // Samples the exact Cox process on a grid, the comparator of the discrete approximation.
+
 import { InputError } from "../../errors.js";
-import { informationCriteria, type PointwiseCriteria } from "../../inference/criteria/criteria.js";
 import { CandidateProblem, LaplaceProblem } from "../../inference/laplace/conditional.js";
 import { type Run, sample } from "../../inference/sampling/sample.js";
 import { assemblePosterior, type Posterior } from "../../inference/weights.js";
 import { type CoxParts, coxGraph, type Pieces } from "../../models/cox.js";
-import { isInformative } from "../../models/dataset.js";
 import { regression } from "../../models/regression.js";
 import { chebyshevCoefficients, chebyshevPoints } from "../../numerics/interpolation.js";
 import { multiplyTransposed, selector } from "../../numerics/sparse.js";
-import { addScaled, mean, sum } from "../../numerics/vector.js";
+import { addScaled, sum } from "../../numerics/vector.js";
 import type { Point } from "../../spatial/contiguity.js";
 import { Torus } from "../../spatial/torus.js";
 import { shared } from "../../tensor/operations.js";
 import { concat, data, datum, product, type Tensor, variable } from "../../tensor/tensor.js";
-import { diagnose } from "../convergence.js";
-import { exceedancesOf, type Fitted, savingRisks } from "../estimate.js";
+import { type Fitted, summariseRun } from "../estimate.js";
 import { cpuSeconds, type Job } from "../job.js";
 import { fieldVariance } from "./bayes.js";
 import { correlationOf, shortNumber } from "./field.js";
@@ -88,55 +86,15 @@ function coxPosterior(
   });
 }
 
-function summariseRun(job: Job<SdaSettings>, run: Run, fixedRange?: number): Fitted {
-  const { dataset } = job;
-  const { draws, assessment, posterior } = run;
-  const areas = dataset.response.length;
+function summariseCox(job: Job<SdaSettings>, run: Run, fixedRange?: number): Fitted {
+  const areas = job.dataset.response.length;
   const naming: Job = Object.create(job, {
     cellName: { value: (cell: number) => (cell < areas ? job.cellName(cell) : "a cell of the grid") },
   });
-  const { warnings, ...diagnosis } = diagnose(naming, run, "cox");
-  const names = posterior.parameterNames;
-  const sampled = Object.fromEntries(names.map((name, index) => [name, draws.parameter(index)]));
-  const parameters = Object.fromEntries(names.map((name, index) => [name, assessment.parameters[index]]));
-  if (fixedRange) parameters.range = estimateSummary(fixedRange, 0, fixedRange, fixedRange);
-  const rates = Array.from(dataset.response, (_, area) => draws.predictor(area).map(Math.exp));
-  const risks = rates.map((own, area) => {
-    const { rhat: _rhat, essBulk: _ess, ...summary } = assessment.risks()[area];
-    return { ...summary, ...exceedancesOf(job, (level) => own.filter((rate) => rate > level).length / own.length) };
-  });
-  const observed = [...rates.keys()].filter((area) => isInformative(dataset, area));
-  const pointwise: (PointwiseCriteria | undefined)[] = [];
-  const observe = (index: number) => {
-    const logs = draws.predictor(observed[index]);
-    const density = (value: number) => posterior.likelihood.pointwise(observed[index], value, []);
-    return { draws: logs.map(density), atMean: density(mean(logs)) };
-  };
-  const { paretoK, ...criteria } = informationCriteria(observed.length, observe, (index, terms) => {
-    pointwise[observed[index]] = terms;
-  });
-  const saving = savingRisks(job, rates[0].length);
-  return {
-    run,
-    risks,
-    pointwise,
-    predictor: (area) => draws.predictor(area),
-    meanRatio: (name) => mean(sampled[name].map(Math.exp)),
-    warnings: [...warnings, ...saving.warnings],
-    result: {
-      model: "cox",
-      ...diagnosis,
-      parameters,
-      criteria: { ...criteria, highParetoK: paretoK.filter((shape) => shape > 0.7).length },
-      draws: {
-        chains: draws.chains,
-        logDensity: draws.parameter(names.length),
-        parameters: sampled,
-        candidates: [],
-        risks: saving.save ? Array.from(dataset.rowOrder, (area) => Float32Array.from(rates[area])) : [],
-      },
-    },
-  };
+  const fitted = summariseRun(naming, run, "cox");
+  if (!fixedRange) return fitted;
+  const range = estimateSummary(fixedRange, 0, fixedRange, fixedRange);
+  return { ...fitted, result: { ...fitted.result, parameters: { ...fitted.result.parameters, range } } };
 }
 
 export function requireCoxRoom({ grid }: Canvas): void {
@@ -176,7 +134,7 @@ export async function fitCox(
       paint(layer, cell, relativeRisk(run.draws.predictor(dataset.response.length + index)));
   }
   return {
-    fitted: summariseRun(job, run, ranges[0] === ranges[1] ? ranges[0] : undefined),
+    fitted: summariseCox(job, run, ranges[0] === ranges[1] ? ranges[0] : undefined),
     surface,
     cox: { cells: cells.length, unknowns: posterior.target.dimension, correlationError },
   };

@@ -9,6 +9,7 @@ import {
   distance,
   flag,
   INPUT_OPTIONS,
+  numbers,
   oneOf,
   RUN_OPTIONS,
   type SettingsOf,
@@ -61,10 +62,7 @@ export const MISALIGNED_OPTIONS = {
   covariate: text().describe("The column of the covariate, in --covariate-data"),
   covariateId: text().optional().describe("The covariate's column of area ids, if not named as --id"),
   covariateMapId: text().optional().describe("The property of ids in --covariate-map, if not named as in its data"),
-  below: z
-    .array(z.number({ error: "a list of numbers" }), { error: "a list of numbers" })
-    .optional()
-    .describe("For each outcome, the level that it may fall below; by default its mean"),
+  below: numbers().optional().describe("For each outcome, the level that it may fall below; by default its mean"),
   method: oneOf(["bayes", "ml"]).default("bayes").describe("A Bayesian fit, or maximum likelihood with Wald intervals"),
   targetEss: wholeNumber(10, 20_000).default(400).describe("The effective sample size that the Bayesian fit needs"),
   ...FIELD_OPTIONS,

@@ -1,7 +1,8 @@
 // The options of the workflow's commands, apart from their code so that the command line starts quickly.
+
 import { z } from "zod";
 import { FIT_OPTIONS } from "../fit.js";
-import { oneOf, share, text, wholeNumber } from "../options.js";
+import { numbers, oneOf, share, text, wholeNumber } from "../options.js";
 
 const { saveDraws: _saved, exceedance: _levels, threshold: _threshold, ...MODEL_OPTIONS } = FIT_OPTIONS;
 
@@ -20,8 +21,7 @@ export const RANK_OPTIONS = {
 
 export const SENSITIVITY_OPTIONS = {
   vary: text().describe('A prior with ? for the number to vary, such as "tau2=pc(?, 0.01)"'),
-  values: z
-    .array(z.number({ error: "a list of numbers" }), { error: "a list of numbers" })
+  values: numbers()
     .min(2, { error: "two numbers or more" })
     .describe("The numbers to put for ?, such as 0.1,0.5,1,2. Changes are measured from the first"),
   share: share().optional().describe("Also hold out this share of the rows under each prior, and score their MAE"),
